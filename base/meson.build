@@ -1,0 +1,13 @@
+sources += files(
+  'arena.c',
+  'buffer.c',
+  'clock.c',
+  'error.c',
+  'fs_posix.c',
+  'hash.c',
+  'hash_map.c',
+  'interrupt.c',
+  'log.c',
+  'memory.c',
+  'stack.c',
+)

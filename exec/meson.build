@@ -1,0 +1,7 @@
+subdir('parse')
+subdir('bind')
+subdir('plan')
+subdir('run')
+subdir('func')
+subdir('ddl')
+subdir('session')
