@@ -1,0 +1,125 @@
+/* catalog/relation.h: descriptors of tables, views and sequences, and of what belongs to them.
+ *
+ * A descriptor is immutable, and lives as long as the Catalog it came from. Expressions and queries
+ * are in the stored form of exec/bind/stored.h, which is opaque here; empty means there is none.
+ * Columns are known by their position, from zero, which dropping others does not change.
+ */
+#pragma once
+
+#include "base/list.h"
+#include "mvcc/counter.h"
+#include "types/row.h"
+
+typedef struct VirtualTable VirtualTable;
+
+typedef enum Identity {
+    IDENTITY_NONE,
+    IDENTITY_BY_DEFAULT,
+    IDENTITY_ALWAYS,
+} Identity;
+
+typedef struct Column {
+    const char *name;
+    const Type *type;
+    int32_t typmod;
+    bool is_dropped;
+    bool not_null;
+    Identity identity;
+    bool is_generated;        /* GENERATED ALWAYS AS (default_expression) STORED. */
+    Bytes default_expression; /* Of an identity column too: it calls nextval. */
+} Column;
+
+typedef struct IndexKey {
+    int column; /* Or -1 for `expression`. */
+    Bytes expression;
+    const Type *type;
+    KeyOrder order;
+} IndexKey;
+
+typedef struct Index {
+    Oid oid;
+    const char *name;
+    TreeId tree;
+    const IndexKey *keys;
+    int key_count;
+    Bytes predicate;
+    bool is_unique;
+    bool nulls_not_distinct;
+    bool is_primary;
+    bool is_deferrable; /* Uniqueness is checked later, by the constraint that owns it. */
+    bool is_valid;      /* Complete, so queries may read it. Writers keep it up regardless. */
+} Index;
+
+typedef enum ConstraintKind {
+    CONSTRAINT_CHECK,
+    CONSTRAINT_PRIMARY_KEY,
+    CONSTRAINT_UNIQUE,
+    CONSTRAINT_FOREIGN_KEY,
+} ConstraintKind;
+
+typedef enum ReferentialAction {
+    ACTION_NO_ACTION,
+    ACTION_RESTRICT,
+    ACTION_CASCADE,
+    ACTION_SET_NULL,
+    ACTION_SET_DEFAULT,
+} ReferentialAction;
+
+typedef struct Constraint {
+    Oid oid;
+    const char *name;
+    ConstraintKind kind;
+    Oid relation;
+    IntList columns;
+    bool is_deferrable;
+    bool initially_deferred;
+    bool is_validated;
+    Bytes check;
+    Oid index; /* A key's own index; for a foreign key, the one on the referenced table. */
+
+    Oid referenced_relation;
+    IntList referenced_columns;
+    bool match_full;
+    ReferentialAction on_update;
+    ReferentialAction on_delete;
+    IntList on_delete_columns; /* Those that SET NULL or SET DEFAULT sets; empty for all. */
+} Constraint;
+
+typedef LIST(const Index *) IndexList;
+typedef LIST(const Constraint *) ConstraintList;
+
+typedef enum RelationKind {
+    RELATION_TABLE,
+    RELATION_INDEX,
+    RELATION_SEQUENCE,
+    RELATION_VIEW,
+    RELATION_MATERIALIZED_VIEW,
+    RELATION_COMPOSITE_TYPE,
+    RELATION_VIRTUAL,
+} RelationKind;
+
+typedef struct Relation {
+    Oid oid;
+    const char *name;
+    Oid schema;
+    const char *schema_name;
+    Oid owner;
+    RelationKind kind;
+    bool is_temporary;
+    bool is_populated; /* False only for a materialized view made WITH NO DATA. */
+    TreeId tree;
+    Oid row_type;
+
+    const Column *columns;
+    const RowField *fields; /* One for each column. */
+    int column_count;
+
+    IndexList indexes;            /* In order of creation. */
+    ConstraintList constraints;   /* In order of name. */
+    ConstraintList referenced_by; /* Foreign keys that point here, in order of creation. */
+
+    Bytes query;                       /* Of a view. */
+    Oid indexed_relation;              /* Of an index. */
+    CounterRule sequence_rule;         /* Of a sequence. */
+    const VirtualTable *virtual_table; /* Of a virtual table. */
+} Relation;

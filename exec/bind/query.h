@@ -1,0 +1,246 @@
+/* exec/bind/query.h: a statement with every name resolved and every type known.
+ *
+ * Views are expanded, and defaults and casts are written out. A query computes in stages, and each
+ * stage gives its results new columns for the later ones to refer to: the sources, then grouping
+ * keys and aggregates, then window calls, then targets.
+ */
+#pragma once
+
+#include "catalog/relation.h"
+#include "exec/bind/expr.h"
+
+typedef struct Source Source;
+typedef struct CommonTable CommonTable;
+
+/* An expression, and the column that holds its result. */
+typedef struct Computed {
+    Expr *expr;
+    ColumnId column;
+} Computed;
+
+typedef LIST(Computed) ComputedList;
+
+typedef struct Target {
+    Expr *expr;
+    ColumnId column;
+    const char *name;
+    Oid origin_relation; /* If it is a table's column, for the row description. */
+    int origin_column;
+} Target;
+
+typedef LIST(Target) TargetList;
+typedef LIST(ExprList) ExprRows;
+
+typedef enum SourceKind {
+    SOURCE_RELATION, /* Any but a view. Its columns are the relation's, dropped ones included. */
+    SOURCE_SUBQUERY, /* Its columns are those of the query's targets, and not new ones. */
+    SOURCE_COMMON_TABLE,
+    SOURCE_VALUES,
+    SOURCE_FUNCTIONS,
+    SOURCE_JOIN, /* Has no columns: the binder writes USING as comparisons and COALESCE. */
+} SourceKind;
+
+typedef enum JoinKind {
+    JOIN_INNER,
+    JOIN_LEFT,
+    JOIN_RIGHT,
+    JOIN_FULL,
+    JOIN_SEMI, /* These two are made only by the planner. */
+    JOIN_ANTI,
+} JoinKind;
+
+typedef enum WaitPolicy {
+    WAIT_BLOCK,
+    WAIT_SKIP_LOCKED,
+    WAIT_NOWAIT,
+} WaitPolicy;
+
+typedef struct SourceColumn {
+    const char *name;
+    const Type *type;
+    int32_t typmod;
+} SourceColumn;
+
+/* A function in FROM. It fills `column_count` columns: a row's fields if `is_expanded`. */
+typedef struct SourceFunction {
+    Expr *expr; /* A set-returning call, or any other expression for one row. */
+    int column_count;
+    bool is_expanded;
+} SourceFunction;
+
+/* One item of FROM. Any may refer to the columns of those before it. */
+struct Source {
+    SourceKind kind;
+    const char *alias;
+    ColumnId first_column; /* The rest follow on. */
+    LIST(SourceColumn) columns;
+
+    const Relation *relation; /* Also of a subquery that is an expanded view. */
+    LockMode row_lock;        /* FOR UPDATE and the like, on a table at any depth. */
+    WaitPolicy wait_policy;
+
+    const Query *query;
+    const CommonTable *common_table;
+    bool is_recursive_reference; /* It stands in the recursive term of its own common table. */
+    ExprRows rows;
+    LIST(SourceFunction) functions;
+    bool with_ordinality;
+
+    JoinKind join;
+    Source *left;
+    Source *right;
+    Expr *condition; /* NULL for a cross join. */
+};
+
+typedef LIST(Source *) SourceList;
+
+struct CommonTable {
+    const char *name;
+    const Query *query; /* If recursive, a UNION whose right side is the recursive term. */
+    bool is_recursive;
+    bool must_materialize;
+    int reference_count;
+};
+
+typedef enum FrameUnit {
+    FRAME_ROWS,
+    FRAME_RANGE,
+    FRAME_GROUPS,
+} FrameUnit;
+
+typedef enum FrameBoundKind {
+    BOUND_UNBOUNDED, /* Preceding for a start, following for an end. */
+    BOUND_PRECEDING,
+    BOUND_CURRENT_ROW,
+    BOUND_FOLLOWING,
+} FrameBoundKind;
+
+typedef struct FrameBound {
+    FrameBoundKind kind;
+    Expr *offset; /* A bigint, except in RANGE. */
+
+    /* In RANGE with an offset: in_range(value, base, offset, subtract, less) for these types. */
+    const Builtin *in_range;
+} FrameBound;
+
+typedef enum FrameExclusion {
+    EXCLUDE_NO_OTHERS,
+    EXCLUDE_CURRENT_ROW,
+    EXCLUDE_GROUP,
+    EXCLUDE_TIES,
+} FrameExclusion;
+
+struct WindowSpec {
+    ExprList partition;
+    ExprList order_exprs;
+    SortKeyList order; /* Indexes `order_exprs`. */
+    FrameUnit unit;
+    FrameBound start;
+    FrameBound end;
+    FrameExclusion exclusion;
+};
+
+/* New values for a table's row: one for each column, of the column's type. NULL keeps the old
+ * value in an update, and stands for a dropped or generated column in an insert. */
+typedef Expr **RowValues;
+
+typedef enum ConflictAction {
+    CONFLICT_FAIL,
+    CONFLICT_DO_NOTHING,
+    CONFLICT_DO_UPDATE,
+} ConflictAction;
+
+typedef struct OnConflict {
+    ConflictAction action;
+    IndexList arbiters;
+    ColumnId first_excluded_column; /* The proposed row. The existing one is the target's. */
+    RowValues values;
+    Expr *where;
+} OnConflict;
+
+typedef enum QueryKind {
+    QUERY_SELECT,
+    QUERY_SET_OPERATION,
+    QUERY_INSERT,
+    QUERY_UPDATE,
+    QUERY_DELETE,
+    QUERY_MERGE,
+} QueryKind;
+
+typedef struct MergeClause {
+    bool when_matched;
+    Expr *condition;
+    QueryKind action; /* QUERY_SELECT for DO NOTHING. */
+    RowValues values;
+} MergeClause;
+
+typedef enum SetOperation {
+    SET_UNION,
+    SET_INTERSECT,
+    SET_EXCEPT,
+} SetOperation;
+
+struct Query {
+    QueryKind kind;
+    LIST(CommonTable *) with;
+
+    /* An INSERT has at most one source. UPDATE and DELETE list their target first. MERGE has its
+     * one source, and joins it to the target on `where`. */
+    SourceList from;
+    Expr *where;
+
+    /* After grouping, expressions refer to the keys' and aggregates' columns, and to no source of
+     * this query. A column that depends on a grouped primary key is added as a further key. */
+    bool is_grouped;
+    ComputedList group_keys;
+    LIST(IntList) grouping_sets; /* Of indexes into `group_keys`; empty for plain GROUP BY. */
+    ComputedList aggregates;
+    Expr *having;
+
+    LIST(WindowSpec) windows;
+    ComputedList window_calls;
+
+    /* The select list, or RETURNING. Those past `output_count` are only for sorting. Their columns
+     * follow on from the first. A set operation's have no `expr` but a reference to themselves. */
+    TargetList targets;
+    int output_count;
+    bool has_set_returning_targets;
+
+    IntList distinct_on; /* Indexes `targets`; for plain DISTINCT, all the outputs. */
+    bool is_distinct_on;
+    SortKeyList order; /* Indexes `targets`. */
+    Expr *limit;       /* A bigint, as is `offset`. */
+    Expr *offset;
+    bool with_ties;
+
+    /* Both sides' outputs already have the types of this query's. */
+    SetOperation set_operation;
+    bool keeps_duplicates;
+    const Query *left;
+    const Query *right;
+
+    /* The table written. RETURNING reads its columns, which then hold the new row (the old one,
+     * for DELETE). */
+    Source *target;
+    RowValues values;
+    const char *current_of; /* WHERE CURRENT OF this cursor. */
+    OnConflict on_conflict;
+    LIST(MergeClause) merge_clauses;
+};
+
+typedef struct RelationLock {
+    Oid relation;
+    LockMode mode;
+} RelationLock;
+
+typedef LIST(const Type *) TypeList;
+
+typedef struct BoundStatement {
+    const Query *query;
+    int column_count; /* Every ColumnId is below it. */
+    TypeList parameter_types;
+    LIST(RelationLock) locks; /* Taken while binding; take them again before each later run. */
+
+    /* What a read-only transaction refuses it as, such as "UPDATE"; NULL if it may run there. */
+    const char *writing_command;
+} BoundStatement;

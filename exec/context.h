@@ -1,0 +1,44 @@
+/* exec/context.h: what every stage of a statement may ask of the session that runs it. */
+#pragma once
+
+#include "catalog/catalog.h"
+#include "mvcc/transaction.h"
+#include "types/environment.h"
+
+typedef struct Session Session;
+typedef struct Statistics Statistics;
+typedef struct PendingChecks PendingChecks;
+
+typedef struct Context {
+    Session *session;
+    Transaction *transaction;
+    Interrupt *interrupt;
+    Environment environment;
+
+    /* Changes only in context_refresh_catalog(). Retain it to keep descriptors past that. */
+    Catalog *catalog;
+
+    Statistics *statistics;        /* Shared by all sessions; see exec/plan/statistics.h. */
+    PendingChecks *pending_checks; /* See exec/run/pending.h. */
+
+    size_t work_bytes; /* work_mem */
+    size_t maintenance_work_bytes;
+    bool is_read_only;
+} Context;
+
+/* Moves to a new generation of the catalog if the present one is stale. The old one stays alive
+ * until the statement ends. */
+void context_refresh_catalog(Context *context);
+
+/* Locks a relation until the transaction ends, refreshes the catalog, and gives the descriptor as
+ * it then is: NULL if the relation has been dropped. */
+Status context_lock_relation(Context *context, Oid oid, LockMode mode, const Relation **relation,
+                             Error *err);
+
+/* Sends the client a notice or warning; `notice->severity` says which. */
+void context_send_notice(Context *context, const Error *notice);
+void context_notice(Context *context, Severity severity, const char *sqlstate, const char *format,
+                    ...) PRINTF_LIKE(4);
+
+/* Fails with 25006 in a read-only transaction: "cannot execute <command> in ...". */
+Status context_require_writable(const Context *context, const char *command, Error *err);

@@ -1,0 +1,64 @@
+/* mvcc/lock.h: locks that a transaction may wait for.
+ *
+ * Queues are fair. A request that would close a cycle of waits fails at once with 40P01.
+ */
+#pragma once
+
+#include <stdint.h>
+
+#include "base/error.h"
+
+/* The locks of one session, used by its thread. */
+typedef struct Locker Locker;
+
+/* A position in the order in which a locker took its transaction's locks. */
+typedef uint64_t LockMark;
+
+/* PostgreSQL's table lock modes, and after them its row lock modes, each weakest first. */
+typedef enum LockMode {
+    LOCK_NONE,
+    LOCK_ACCESS_SHARE,
+    LOCK_ROW_SHARE,
+    LOCK_ROW_EXCLUSIVE,
+    LOCK_SHARE_UPDATE_EXCLUSIVE,
+    LOCK_SHARE,
+    LOCK_SHARE_ROW_EXCLUSIVE,
+    LOCK_EXCLUSIVE,
+    LOCK_ACCESS_EXCLUSIVE,
+    LOCK_FOR_KEY_SHARE,
+    LOCK_FOR_SHARE,
+    LOCK_FOR_NO_KEY_UPDATE,
+    LOCK_FOR_UPDATE,
+} LockMode;
+
+typedef enum LockKind {
+    LOCK_ON_RELATION,      /* space: database; object: relation. */
+    LOCK_ON_OBJECT,        /* space: database, or zero for the cluster; object: its OID. */
+    LOCK_ON_ROW,           /* space: tree; object: row id. */
+    LOCK_ON_TRANSACTION,   /* object: transaction id. */
+    LOCK_ON_ADVISORY,      /* space: database; object: one 64-bit key. */
+    LOCK_ON_ADVISORY_PAIR, /* space: database; object: two 32-bit keys. */
+} LockKind;
+
+typedef struct LockTag {
+    LockKind kind;
+    uint64_t space;
+    uint64_t object;
+} LockTag;
+
+typedef enum LockScope {
+    LOCK_SCOPE_TRANSACTION,
+    LOCK_SCOPE_SESSION, /* Counted, and held until released as often as it was taken. */
+} LockScope;
+
+/* Waits if need be. Fails on a deadlock, on the lock timeout (55P03) and on an interrupt. */
+Status lock_acquire(Locker *locker, LockTag tag, LockMode mode, LockScope scope, Error *err);
+
+/* Takes the lock only if that needs no wait. */
+bool lock_try_acquire(Locker *locker, LockTag tag, LockMode mode, LockScope scope);
+
+/* Returns whether the lock was held in session scope. */
+bool lock_release_session(Locker *locker, LockTag tag, LockMode mode);
+
+/* Limits each later wait; zero lifts the limit. */
+void locker_set_timeout(Locker *locker, int64_t microseconds);

@@ -1,0 +1,106 @@
+/* mvcc/transaction.h: transactions, their snapshots, and the trees they create and drop.
+ *
+ * A Transaction is a handle that one thread uses for one transaction after another. Beginning and
+ * ending a transaction that writes nothing calls neither malloc nor the kernel.
+ */
+#pragma once
+
+#include "mvcc/engine.h"
+#include "mvcc/lock.h"
+
+typedef struct Transaction Transaction;
+
+/* What one reader sees: the transactions committed when it was taken, and its own transaction's
+ * changes up to that moment. So a statement does not see what it changes. */
+typedef struct Snapshot Snapshot;
+
+typedef enum Isolation {
+    ISOLATION_READ_COMMITTED,
+    ISOLATION_REPEATABLE_READ,
+    ISOLATION_SERIALIZABLE,
+} Isolation;
+
+/* `backend` names the owner in lock views and errors. Waits end when `interrupt` says so. Fails
+ * with 53300 past EngineOptions.transactions_max. */
+Status transaction_create(Engine *engine, int32_t backend, Interrupt *interrupt,
+                          Transaction **transaction, Error *err);
+
+/* Rolls back if need be, and releases session locks too. */
+void transaction_destroy(Transaction *transaction);
+
+Engine *transaction_engine(const Transaction *transaction);
+Locker *transaction_locker(Transaction *transaction);
+
+void transaction_begin(Transaction *transaction, Isolation isolation);
+
+/* Allowed until the first snapshot_take(). */
+void transaction_set_isolation(Transaction *transaction, Isolation isolation);
+Isolation transaction_isolation(const Transaction *transaction);
+
+typedef struct CommitOptions {
+    bool synchronous; /* Wait until the commit is durable. */
+
+    /* If set, runs once the changes are visible and before any lock is released. */
+    void (*on_visible)(void *argument);
+    void *argument;
+} CommitOptions;
+
+/* Ends the transaction, with its snapshots and locks. On failure it has been rolled back. */
+Status transaction_commit(Transaction *transaction, const CommitOptions *options, Error *err);
+void transaction_rollback(Transaction *transaction);
+
+/* A plain value: there is nothing to release. */
+typedef struct Savepoint {
+    uint64_t change_count;
+    LockMark locks;
+} Savepoint;
+
+Savepoint transaction_savepoint(Transaction *transaction);
+
+/* Undoes the changes and releases the locks since `savepoint`, which stays valid. */
+void transaction_rollback_to(Transaction *transaction, Savepoint savepoint);
+
+/* For one statement. Above READ COMMITTED, all see the commits that the first one saw. */
+Snapshot *snapshot_take(Transaction *transaction);
+
+/* Sees everything committed by now, at any isolation level, and does not count as the first
+ * snapshot. For the catalog, index builds and integrity checks. Writes through it behave as at
+ * READ COMMITTED. */
+Snapshot *snapshot_take_latest(Transaction *transaction);
+
+/* Sees the same commits as `snapshot`, and all that its transaction has changed by now. */
+Snapshot *snapshot_take_after(const Snapshot *snapshot);
+
+/* The end of the transaction releases any that are left. */
+void snapshot_release(Snapshot *snapshot);
+
+Transaction *snapshot_transaction(const Snapshot *snapshot);
+
+typedef enum TreeKind {
+    TREE_TABLE,
+    TREE_INDEX,
+    TREE_COUNTER,
+} TreeKind;
+
+/* Creating and dropping are undone by a rollback. The caller's table locks must keep every other
+ * transaction out of a tree that it drops. */
+Status tree_create(Transaction *transaction, TreeKind kind, TreeId *tree, Error *err);
+Status tree_drop(Transaction *transaction, TreeId tree, Error *err);
+
+/* For the trees from which the catalog finds all others. */
+Status tree_create_reserved(Transaction *transaction, TreeKind kind, TreeId tree, Error *err);
+bool tree_exists(Engine *engine, TreeId tree);
+
+/* Whether `snapshot` sees the transaction that created `tree`. An index lacks the entries that
+ * older snapshots would need, so they must not read through it. */
+bool tree_is_visible(const Snapshot *snapshot, TreeId tree);
+
+/* Estimates, cheap enough to ask for every statement. */
+typedef struct TreeFacts {
+    uint64_t entry_count;
+    uint64_t change_count; /* Since the server started. */
+    uint64_t page_bytes;
+    uint64_t row_id_limit; /* Of a table: every row id is below it. */
+} TreeFacts;
+
+TreeFacts tree_facts(Engine *engine, TreeId tree);

@@ -1,0 +1,37 @@
+/* types/row.h: the stored forms of several values: a table's row, and an index's key. */
+#pragma once
+
+#include "types/type.h"
+
+/* How one column is held. A table's layout only ever grows, and keeps its dropped columns. */
+typedef struct RowField {
+    int16_t width; /* Type.width */
+    bool is_word;
+    bool is_real;
+    bool is_unsigned;
+    Value missing; /* For rows written before the column was added. */
+} RowField;
+
+RowField row_field(const Type *type);
+
+/* Appends the row. */
+void row_encode(const RowField *fields, int count, const Value *values, Buffer *row);
+
+/* Decodes the first `count` columns, which borrow from `row`. Fails with XX001 if it is malformed.
+ */
+Status row_decode(const RowField *fields, int count, Bytes row, Value *values, Error *err);
+
+typedef struct KeyOrder {
+    bool descending;
+    bool nulls_first;
+} KeyOrder;
+
+/* Appends one column of a key; `value` may be NULL. It starts with one of the marks below, so the
+ * one-byte prefix KEY_MARK_VALUE spans the column's values without its NULLs. */
+void key_append(Buffer *key, const Type *type, KeyOrder order, Value value);
+
+enum {
+    KEY_MARK_NULL_FIRST = 0,
+    KEY_MARK_VALUE = 1,
+    KEY_MARK_NULL_LAST = 2,
+};
