@@ -235,6 +235,16 @@ typedef struct RelationLock {
 
 typedef LIST(const Type *) TypeList;
 
+/* A literal of the statement's text that became a parameter. */
+typedef struct LiftedLiteral {
+    int ordinal;
+    int position;
+    const Type *type;
+    int32_t typmod;
+    bool is_number;
+    bool is_negated;
+} LiftedLiteral;
+
 typedef struct BoundStatement {
     const Query *query;
     int column_count; /* Every ColumnId is below it. */
@@ -243,4 +253,11 @@ typedef struct BoundStatement {
 
     /* What a read-only transaction refuses it as, such as "UPDATE"; NULL if it may run there. */
     const char *writing_command;
+
+    /* One for each parameter, if literals were lifted. An ordinal may come more than once. */
+    LIST(LiftedLiteral) lifted_literals;
+
+    /* A constant's value came from the clock or from a setting, as 'now' and '1/2/2000' do, so the
+     * same text may mean something else later. */
+    bool has_unstable_constants;
 } BoundStatement;

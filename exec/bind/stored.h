@@ -14,3 +14,26 @@ void stored_expr_encode(const Expr *expr, int row_width, Buffer *stored);
  * taken from `*column_count`, which grows. */
 Status stored_expr_decode(Catalog *catalog, Bytes stored, ColumnId first_column, int *column_count,
                           Arena *arena, Expr **expr, Error *err);
+
+/* Appends the query that bind_view() gave. Views that it reads are kept by reference. */
+void stored_query_encode(const BoundStatement *statement, Buffer *stored);
+
+typedef enum ReferenceKind {
+    REFERENCE_ROW_COLUMN, /* A column of the row that an expression is about. */
+    REFERENCE_RELATION,   /* Read by a query, or named by a regclass constant. */
+    REFERENCE_COLUMN,
+    REFERENCE_TYPE,       /* Never a built-in one. */
+    REFERENCE_CONSTRAINT, /* A primary key that a GROUP BY relies on. */
+} ReferenceKind;
+
+typedef struct Reference {
+    ReferenceKind kind;
+    Oid oid;
+    int column;
+} Reference;
+
+typedef LIST(Reference) ReferenceList;
+
+/* What a stored expression or query names directly, each once, in order of first mention. */
+Status stored_references(Catalog *catalog, Bytes stored, Arena *arena, ReferenceList *references,
+                         Error *err);

@@ -1,0 +1,106 @@
+/* exec/bind/binder.h: resolves the names and types in a syntax tree, by PostgreSQL's rules.
+ *
+ * Results live in the arena given, and refer to descriptors of the context's catalog but not to the
+ * syntax tree. Locking a relation may move the context to a new generation of the catalog: a caller
+ * that finds it so binds again, so that the whole tree is of one generation.
+ */
+#pragma once
+
+#include "exec/bind/query.h"
+#include "exec/context.h"
+
+typedef struct AstExpr AstExpr;
+typedef struct AstQuery AstQuery;
+typedef struct AstTypeName AstTypeName;
+
+typedef struct BindOptions {
+    TypeList parameter_types; /* NULL or `unknown` for one that its use decides. */
+    bool infers_parameters;   /* Whether the statement may use more parameters than those. */
+
+    /* For a statement without parameters: turns the literals whose values cannot affect binding
+     * into parameters, and lists them in BoundStatement.lifted_literals. */
+    bool lifts_literals;
+} BindOptions;
+
+/* Binds a query, INSERT, UPDATE, DELETE or MERGE. `options` may be NULL. */
+Status bind_statement(Context *context, const AstQuery *syntax, const BindOptions *options,
+                      Arena *arena, BoundStatement *statement, Error *err);
+
+/* Converts the literal that another statement has in the place of `lifted`. The two are both
+ * strings or both numbers; `text` is a string's value, or a number's digits without a sign. `*fits`
+ * is false for a number that would be of another type, so that the statement must be bound anew. */
+Status bind_lifted_literal(const LiftedLiteral *lifted, Bytes text, const Environment *environment,
+                           Arena *arena, Value *value, bool *fits, Error *err);
+
+/* Binds the query of a view or materialized view, for stored_query_encode(). */
+Status bind_view(Context *context, const AstQuery *syntax, Arena *arena, BoundStatement *statement,
+                 Error *err);
+
+/* Makes a view's stored query ready to plan, as REFRESH MATERIALIZED VIEW needs. */
+Status bind_stored_query(Context *context, Bytes stored, Arena *arena, BoundStatement *statement,
+                         Error *err);
+
+/* Fails with 42704 if there is no such type. "serial" and its kin are not types. */
+Status bind_type_name(Context *context, const AstTypeName *syntax, Arena *arena, const Type **type,
+                      int32_t *typmod, Error *err);
+
+/* Fails with 42704 or 0A000 unless the collation orders by bytes, as all text here does. */
+Status bind_check_collation(const char *name, int position, Error *err);
+
+/* What an expression outside a query is for. That decides what it may hold. */
+typedef enum ExprPurpose {
+    PURPOSE_DEFAULT,
+    PURPOSE_CHECK,           /* A boolean, as are the next three. */
+    PURPOSE_DOMAIN_CHECK,    /* About VALUE. */
+    PURPOSE_INDEX_PREDICATE, /* Immutable, as are index keys and generated columns. */
+    PURPOSE_COPY_WHERE,
+    PURPOSE_INDEX_KEY,
+    PURPOSE_GENERATED,
+    PURPOSE_ALTER_USING,
+    PURPOSE_EXECUTE_ARGUMENT,
+} ExprPurpose;
+
+typedef struct ExprRequest {
+    ExprPurpose purpose;
+
+    /* The row it is about, whose column N is ColumnId N. Only the names, `oid`, `row_type` and
+     * `columns` are read, so the table need not exist yet. */
+    const Relation *table;
+    const Type *value_type; /* Or a domain's VALUE, which is ColumnId zero. */
+    int32_t value_typmod;
+
+    /* If set, the result is cast to it as for an assignment; `name` (of the column or domain) or
+     * `number` (of the EXECUTE parameter, from one) goes in the error if it cannot be. */
+    const Type *type;
+    int32_t typmod;
+    const char *name;
+    int number;
+} ExprRequest;
+
+typedef struct BoundExpr {
+    Expr *expr;
+    int column_count; /* Every ColumnId is below it. */
+} BoundExpr;
+
+Status bind_expression(Context *context, const AstExpr *syntax, const ExprRequest *request,
+                       Arena *arena, BoundExpr *bound, Error *err);
+
+/* Casts `bound` in place, with the checks of a domain. If no cast applies in `cast_context`, it is
+ * left alone and `*is_possible` is false. */
+Status bind_coerce(Context *context, BoundExpr *bound, const Type *type, int32_t typmod,
+                   CastContext cast_context, Arena *arena, bool *is_possible, Error *err);
+
+/* The most implicit context in which the one type casts to the other, or CAST_NEVER. */
+CastContext bind_cast_context(const Type *from, const Type *to);
+
+/* What a column takes when given nothing: its own default, its domain's, or NULL, with its
+ * domain's checks. Columns for the expression's own use are taken from `*column_count`. */
+Status bind_column_default(Context *context, const Column *column, int *column_count, Arena *arena,
+                           Expr **expr, Error *err);
+
+/* `left = right` by the usual resolution, as for a foreign key. Fails with 42883. */
+Status bind_equality(Context *context, Expr *left, Expr *right, int *column_count, Arena *arena,
+                     Expr **expr, Error *err);
+
+/* The name that a select list or an index would give the expression; NULL for "?column?". */
+const char *bind_expression_name(const AstExpr *syntax);

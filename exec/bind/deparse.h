@@ -1,0 +1,27 @@
+/* exec/bind/deparse.h: turns bound trees back into SQL, in PostgreSQL's layout.
+ *
+ * Each function appends to `sql`. Pretty text leaves out the parentheses that change nothing.
+ */
+#pragma once
+
+#include "exec/bind/query.h"
+#include "exec/context.h"
+
+/* Appends the name of a column or, for EXPR_SUBQUERY, whatever stands for the subquery. */
+typedef Status DeparseNamer(void *owner, const Expr *expr, Buffer *sql, Error *err);
+
+/* As EXPLAIN shows it. Columns that the expression binds itself are not asked about. */
+Status deparse_expr(Context *context, const Expr *expr, DeparseNamer *namer, void *owner,
+                    Buffer *sql, Error *err);
+
+/* As pg_get_expr() shows it. `table` is the row it is about; if NULL, column zero is VALUE. */
+Status deparse_stored_expr(Context *context, Bytes stored, const Relation *table, bool is_pretty,
+                           Buffer *sql, Error *err);
+
+/* The same, in the parentheses that an index key needs unless it looks like a function call. */
+Status deparse_index_key(Context *context, Bytes stored, const Relation *table, bool is_pretty,
+                         Buffer *sql, Error *err);
+
+/* As pg_get_viewdef() shows a view or materialized view, with the semicolon. */
+Status deparse_view(Context *context, const Relation *view, bool is_pretty, Buffer *sql,
+                    Error *err);
