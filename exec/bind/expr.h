@@ -147,6 +147,7 @@ struct Expr {
         struct {
             SubqueryKind kind;
             const Query *query;
+            const struct Subplan *plan; /* Set in the planner's copy. */
         } subquery;
 
         struct {

@@ -1,2 +1,5 @@
 sources += files(
+  'row_store.c',
+  'sorter.c',
+  'tape.c',
 )
