@@ -24,6 +24,9 @@ typedef struct Context {
     size_t work_bytes; /* work_mem */
     size_t maintenance_work_bytes;
     bool is_read_only;
+
+    int32_t backend;         /* What pg_backend_pid() gives. */
+    int64_t statement_start; /* A timestamptz. */
 } Context;
 
 /* Moves to a new generation of the catalog if the present one is stale. The old one stays alive
@@ -42,3 +45,9 @@ void context_notice(Context *context, Severity severity, const char *sqlstate, c
 
 /* Fails with 25006 in a read-only transaction: "cannot execute <command> in ...". */
 Status context_require_writable(const Context *context, const char *command, Error *err);
+
+/* A setting as SHOW gives it, made in `arena`; NULL if there is none of that name. */
+const char *context_setting(Context *context, const char *name, Arena *arena);
+
+/* The text of the statement that is running. Valid until it ends. */
+Bytes context_statement_text(const Context *context);

@@ -1,0 +1,39 @@
+/* exec/session/instance.h: what the sessions of one server share.
+ *
+ * That is the server-wide settings, the engine, the catalog, and the list of sessions. Between
+ * instance_open() and instance_close(), any thread may call these functions.
+ */
+#pragma once
+
+#include "base/fs.h"
+
+typedef struct Instance Instance;
+
+Instance *instance_create(void);
+void instance_destroy(Instance *instance);
+
+/* -c NAME=VALUE. Only before instance_open(). */
+Status instance_set(Instance *instance, const char *name, const char *value, Error *err);
+
+/* A setting that exists, server-wide: "port", "listen_addresses", "unix_socket_directories",
+ * "max_connections", "authentication_timeout". Numbers are in the setting's own unit. */
+const char *instance_setting_text(const Instance *instance, const char *name);
+int64_t instance_setting_number(const Instance *instance, const char *name);
+
+/* Initialises or recovers the data directory. */
+Status instance_open(Instance *instance, Fs *fs, const char *directory, Error *err);
+
+/* Refuses new sessions with 57P03, ends those that are open, and waits until all have closed. */
+void instance_shut_down(Instance *instance);
+
+/* Checkpoints and closes the directory. No session may be open. */
+Status instance_close(Instance *instance, Error *err);
+
+/* What a client must show to cancel a session's statement from another connection. */
+typedef struct CancelKey {
+    int32_t backend;
+    uint32_t secret;
+} CancelKey;
+
+/* Does nothing if the key is wrong. */
+void instance_cancel(Instance *instance, CancelKey key);
