@@ -13,6 +13,7 @@
 enum {
     TYPMOD_NONE = -1,
     WIDTH_VARIABLE = -1,
+    TYPE_BUILTIN_SCHEMA = 11, /* pg_catalog */
 };
 
 typedef enum TypeKind {
@@ -79,7 +80,7 @@ struct Type {
 
     const TypeMethods *methods; /* A domain's check none of its constraints. */
 
-    const Type *element; /* Of an array. */
+    const Type *element; /* Of an array, which int2vector and oidvector also are. */
     const Type *base;    /* Of a domain. */
     int32_t base_typmod;
     const TypeField *fields; /* Of a composite. */
@@ -91,6 +92,39 @@ struct Type {
 /* NULL if there is no such built-in type. */
 const Type *type_builtin(Oid oid);
 const Type *type_builtin_named(const char *name);
+
+/* The built-in types, array types included, by index from zero. NULL past the last. */
+const Type *type_builtin_at(int index);
+
+/* Whether this names a type of PostgreSQL that we lack, which deserves 0A000 and not 42704. */
+bool type_name_is_unsupported(const char *name);
+
+/* Descriptors for the catalog. They borrow the names, fields, labels and types they are given.
+ * `sql_name` is quoted, and qualified if need be. */
+typedef struct TypeIdentity {
+    Oid oid;
+    const char *name;
+    const char *sql_name;
+    Oid schema;
+    Oid array_oid;
+} TypeIdentity;
+
+Type type_make_array(TypeIdentity identity, const Type *element);
+Type type_make_enum(TypeIdentity identity, const EnumLabel *labels, int count);
+Type type_make_domain(TypeIdentity identity, const Type *base, int32_t base_typmod);
+Type type_make_composite(TypeIdentity identity, const TypeField *fields, int count);
+
+/* The label of an enum value, which is held as the label's OID. NULL if the type lacks it. */
+const EnumLabel *enum_label(const Type *type, Value value);
+
+/* Reads a value for a column: `input`, then `apply_typmod` as in an assignment. The modifier of
+ * an interval also decides what a bare number counts. */
+Status type_input(const Type *type, int32_t typmod, Bytes text, const Environment *environment,
+                  Arena *arena, Value *value, Error *err);
+
+/* The text form, made in `arena` with a terminator that the length does not count. */
+Status type_output(const Type *type, Value value, const Environment *environment, Arena *arena,
+                   Bytes *text, Error *err);
 
 /* The type under any domains. */
 static inline const Type *type_base(const Type *type)
@@ -107,4 +141,9 @@ bool type_is_ordered(const Type *type);
 static inline int value_compare(const Type *type, Value a, Value b)
 {
     return type->methods->compare(type, a, b);
+}
+
+static inline uint64_t value_hash(const Type *type, Value value)
+{
+    return type->methods->hash(type, value);
 }

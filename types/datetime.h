@@ -1,0 +1,150 @@
+/* types/datetime.h: dates, times and intervals as values, and the calendar.
+ *
+ * A date is a word that counts days from 2000-01-01, in the proleptic Gregorian calendar. A
+ * timestamp counts microseconds from that day's start, and a timestamptz does so in UTC. A time
+ * counts them from midnight, up to 24:00. The extremes of a date or a timestamp are its infinities.
+ * Zone offsets are in seconds east of Greenwich.
+ */
+#pragma once
+
+#include "base/buffer.h"
+#include "base/clock.h"
+#include "types/environment.h"
+
+#define MICROSECONDS_PER_MINUTE (60 * MICROSECONDS_PER_SECOND)
+#define MICROSECONDS_PER_HOUR (60 * MICROSECONDS_PER_MINUTE)
+#define MICROSECONDS_PER_DAY (24 * MICROSECONDS_PER_HOUR)
+
+#define DATE_MINUS_INFINITY INT32_MIN
+#define DATE_INFINITY INT32_MAX
+#define TIMESTAMP_MINUS_INFINITY INT64_MIN
+#define TIMESTAMP_INFINITY INT64_MAX
+
+enum {
+    SECONDS_PER_MINUTE = 60,
+    SECONDS_PER_HOUR = 3600,
+    SECONDS_PER_DAY = 86400,
+    DAYS_PER_MONTH = 30, /* Where an interval's fields must be weighed against each other. */
+    MONTHS_PER_YEAR = 12,
+
+    DATE_OF_JULIAN_DAY_ZERO = -2451545, /* 4714-11-24 BC, the first date and timestamp. */
+    DATE_OF_UNIX_EPOCH = -10957,
+    DATE_END = 2145031949,          /* 5874898-01-01, just past the last date. */
+    TIMESTAMP_END_DATE = 106751983, /* 294277-01-01, just past the last timestamp. */
+    ZONE_OFFSET_LIMIT = 16 * SECONDS_PER_HOUR,
+};
+
+/* The year 0 is 1 BC. */
+typedef struct CalendarDay {
+    int year;
+    int month; /* From 1. */
+    int day;   /* From 1. */
+} CalendarDay;
+
+/* A timestamp taken apart. */
+typedef struct CalendarTime {
+    int64_t date;
+    int64_t time;
+} CalendarTime;
+
+typedef struct ClockTime {
+    int64_t hour;
+    int minute;
+    int second;
+    int microsecond;
+} ClockTime;
+
+typedef struct Interval {
+    int64_t microseconds;
+    int32_t days;
+    int32_t months;
+} Interval;
+
+typedef struct TimeTz {
+    int64_t time;
+    int32_t offset;
+} TimeTz;
+
+extern const char *const month_names[12];
+extern const char *const weekday_names[7]; /* From Sunday. */
+
+static inline int64_t floor_divide(int64_t dividend, int64_t divisor)
+{
+    return dividend / divisor - (dividend % divisor < 0);
+}
+
+static inline int64_t floor_modulo(int64_t dividend, int64_t divisor)
+{
+    return dividend % divisor + (dividend % divisor < 0 ? divisor : 0);
+}
+
+static inline bool date_is_finite(int64_t date)
+{
+    return date != DATE_MINUS_INFINITY && date != DATE_INFINITY;
+}
+
+static inline bool date_is_valid(int64_t date)
+{
+    return date >= DATE_OF_JULIAN_DAY_ZERO && date < DATE_END;
+}
+
+static inline bool timestamp_is_finite(int64_t timestamp)
+{
+    return timestamp != TIMESTAMP_MINUS_INFINITY && timestamp != TIMESTAMP_INFINITY;
+}
+
+static inline bool timestamp_is_valid(int64_t timestamp)
+{
+    return timestamp >= DATE_OF_JULIAN_DAY_ZERO * MICROSECONDS_PER_DAY &&
+           timestamp < TIMESTAMP_END_DATE * MICROSECONDS_PER_DAY;
+}
+
+/* `day` may run past the end of its month. */
+int64_t date_from_calendar(CalendarDay day);
+CalendarDay date_to_calendar(int64_t date);
+int days_in_month(int year, int month);
+
+/* From 0 for Sunday. */
+static inline int date_weekday(int64_t date)
+{
+    return (int)floor_modulo(date + 6, 7);
+}
+
+/* From 1. */
+int date_day_of_year(int64_t date);
+
+/* The week of ISO 8601, from 1, and the year it belongs to. */
+int date_iso_week(int64_t date, int *iso_year);
+
+/* The Monday of week 1. */
+int64_t date_of_iso_year(int iso_year);
+
+/* Each field has the sign of `time`. */
+ClockTime time_to_clock(int64_t time);
+
+static inline int64_t time_from_fields(int64_t hour, int64_t minute, int64_t second)
+{
+    return ((hour * 60 + minute) * 60 + second) * MICROSECONDS_PER_SECOND;
+}
+
+/* Of a finite timestamp, as a clock at `offset` shows it. */
+CalendarTime timestamp_split(int64_t timestamp, int32_t offset);
+
+/* The reverse. `local.time` may be any length. False if the result is out of range. */
+bool timestamp_join(CalendarTime local, int32_t offset, int64_t *timestamp);
+
+/* Rounds microseconds to `precision` digits of a second. False on overflow. */
+bool time_round(int64_t time, int precision, int64_t *rounded);
+
+Interval interval_open(Value value);
+Value interval_make(Interval interval, Arena *arena);
+
+/* Its length in microseconds, with months of 30 days: what intervals compare by. */
+__int128 interval_span(Interval interval);
+
+TimeTz timetz_open(Value value);
+Value timetz_make(TimeTz time, Arena *arena);
+
+/* Appends a date, a timestamp or a timestamptz as XML Schema and JSON want it. */
+void datetime_format_iso_8601(Oid type, int64_t value, const Environment *environment,
+                              Buffer *text);
