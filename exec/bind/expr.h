@@ -167,3 +167,18 @@ bool expr_equal(const Expr *a, const Expr *b);
 
 /* That of its most volatile part, subqueries included. */
 Volatility expr_volatility(const Expr *expr);
+
+/* Equal for expressions that expr_equal() accepts. */
+uint64_t expr_hash(const Expr *expr);
+
+/* The first node, parents before operands and subqueries included, that `matches`; or NULL. */
+typedef bool ExprMatcher(const Expr *expr, void *owner);
+const Expr *expr_find(const Expr *expr, ExprMatcher *matches, void *owner);
+
+/* Calls `visit` on each whole expression of the query, and of the queries in its FROM, WITH and set
+ * operations, until it returns false; then so does this. Only a query's maker may change a slot. */
+typedef bool ExprVisitor(Expr **slot, void *owner);
+bool query_visit(const Query *query, ExprVisitor *visit, void *owner);
+
+/* Whether the type's text form may depend on settings, the clock or the search path. */
+bool type_text_is_unstable(const Type *type);

@@ -1,2 +1,6 @@
 sources += files(
+  'expr.c',
+  'query.c',
+  'stored.c',
+  'walk.c',
 )

@@ -90,13 +90,18 @@ struct Source {
     Source *left;
     Source *right;
     Expr *condition; /* NULL for a cross join. */
+
+    /* For turning it back into SQL. */
+    bool is_lateral;
+    bool is_hidden; /* The binder added it. */
 };
 
 typedef LIST(Source *) SourceList;
 
 struct CommonTable {
     const char *name;
-    const Query *query; /* If recursive, a UNION whose right side is the recursive term. */
+    const Query *query;      /* If recursive, a UNION whose right side is the recursive term. */
+    StringList column_names; /* As written; may be fewer than the query's outputs. */
     bool is_recursive;
     bool must_materialize;
     int reference_count;
@@ -196,6 +201,8 @@ struct Query {
     LIST(IntList) grouping_sets; /* Of indexes into `group_keys`; empty for plain GROUP BY. */
     ComputedList aggregates;
     Expr *having;
+    int dependent_key_count;   /* How many of the keys, at the end, were so added... */
+    LIST(Oid) key_constraints; /* ...and on the strength of which primary keys. */
 
     LIST(WindowSpec) windows;
     ComputedList window_calls;
@@ -261,3 +268,15 @@ typedef struct BoundStatement {
      * same text may mean something else later. */
     bool has_unstable_constants;
 } BoundStatement;
+
+/* That of its first target, or COLUMN_NONE if it has none. */
+static inline ColumnId query_first_column(const Query *query)
+{
+    return query->targets.count > 0 ? query->targets.items[0].column : COLUMN_NONE;
+}
+
+/* Fills in `columns` from `relation`. */
+void source_describe_relation(Source *source, Arena *arena);
+
+/* Raises `row_lock` on a source and on all the tables under it, subqueries in FROM included. */
+void source_lock_rows(Source *source, LockMode mode, WaitPolicy wait_policy);

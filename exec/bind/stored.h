@@ -18,6 +18,23 @@ Status stored_expr_decode(Catalog *catalog, Bytes stored, ColumnId first_column,
 /* Appends the query that bind_view() gave. Views that it reads are kept by reference. */
 void stored_query_encode(const BoundStatement *statement, Buffer *stored);
 
+/* Gives the relation, or NULL if it is gone, once it is safe to read in `mode`. */
+typedef Status RelationOpener(void *owner, Oid oid, LockMode mode, const Relation **relation,
+                              Error *err);
+
+/* Takes the query's columns from `*column_count`, which grows. With an opener, the views that it
+ * reads are expanded; without one, their sources have no query, and the result is only to look at.
+ */
+Status stored_query_decode(Catalog *catalog, Bytes stored, RelationOpener *open, void *owner,
+                           int *column_count, Arena *arena, Query **query, Error *err);
+
+/* Whether the two differ only in the numbers of the columns that they define themselves. */
+bool stored_forms_equal(const Expr *a, const Expr *b);
+
+/* EXPR_DOMAIN over `value`, which is of the base type of `domain`, with its present rules. */
+Status stored_domain_checks(Catalog *catalog, const Type *domain, Expr *value, int *column_count,
+                            Arena *arena, Expr **expr, Error *err);
+
 typedef enum ReferenceKind {
     REFERENCE_ROW_COLUMN, /* A column of the row that an expression is about. */
     REFERENCE_RELATION,   /* Read by a query, or named by a regclass constant. */

@@ -1,0 +1,119 @@
+/* Traversals of bound trees. */
+#include "exec/bind/query.h"
+
+typedef struct Walk {
+    ExprVisitor *visit;
+    void *owner;
+} Walk;
+
+static bool walk_query(const Walk *walk, Query *query);
+
+static bool walk_slot(const Walk *walk, Expr **slot)
+{
+    return *slot == NULL || walk->visit(slot, walk->owner);
+}
+
+static bool walk_slots(const Walk *walk, Expr **slots, int count)
+{
+    for (int i = 0; slots != NULL && i < count; i++) {
+        if (!walk_slot(walk, &slots[i]))
+            return false;
+    }
+    return true;
+}
+
+static bool walk_computed(const Walk *walk, ComputedList list)
+{
+    for (int i = 0; i < list.count; i++) {
+        if (!walk_slot(walk, &list.items[i].expr))
+            return false;
+    }
+    return true;
+}
+
+static bool walk_source(const Walk *walk, Source *source)
+{
+    if (source->kind == SOURCE_JOIN)
+        return walk_source(walk, source->left) && walk_source(walk, source->right) &&
+               walk_slot(walk, &source->condition);
+    for (int i = 0; i < source->rows.count; i++) {
+        if (!walk_slots(walk, source->rows.items[i].items, source->rows.items[i].count))
+            return false;
+    }
+    for (int i = 0; i < source->functions.count; i++) {
+        if (!walk_slot(walk, &source->functions.items[i].expr))
+            return false;
+    }
+    return walk_query(walk, (Query *)source->query);
+}
+
+static bool walk_window(const Walk *walk, WindowSpec *window)
+{
+    return walk_slots(walk, window->partition.items, window->partition.count) &&
+           walk_slots(walk, window->order_exprs.items, window->order_exprs.count) &&
+           walk_slot(walk, &window->start.offset) && walk_slot(walk, &window->end.offset);
+}
+
+static bool walk_writes(const Walk *walk, Query *query)
+{
+    int width = query->target->columns.count;
+    for (int i = 0; i < query->merge_clauses.count; i++) {
+        MergeClause *clause = &query->merge_clauses.items[i];
+        if (!walk_slot(walk, &clause->condition) || !walk_slots(walk, clause->values, width))
+            return false;
+    }
+    return walk_slots(walk, query->values, width) &&
+           walk_slots(walk, query->on_conflict.values, width) &&
+           walk_slot(walk, &query->on_conflict.where);
+}
+
+static bool walk_query(const Walk *walk, Query *query)
+{
+    if (query == NULL)
+        return true;
+    bool goes_on = true;
+    for (int i = 0; goes_on && i < query->with.count; i++)
+        goes_on = walk_query(walk, (Query *)query->with.items[i]->query);
+    for (int i = 0; goes_on && i < query->from.count; i++)
+        goes_on = walk_source(walk, query->from.items[i]);
+    for (int i = 0; goes_on && i < query->windows.count; i++)
+        goes_on = walk_window(walk, &query->windows.items[i]);
+    for (int i = 0; goes_on && i < query->targets.count; i++)
+        goes_on = walk_slot(walk, &query->targets.items[i].expr);
+    return goes_on && walk_slot(walk, &query->where) && walk_computed(walk, query->group_keys) &&
+           walk_computed(walk, query->aggregates) && walk_slot(walk, &query->having) &&
+           walk_computed(walk, query->window_calls) && walk_slot(walk, &query->limit) &&
+           walk_slot(walk, &query->offset) && walk_query(walk, (Query *)query->left) &&
+           walk_query(walk, (Query *)query->right) &&
+           (query->target == NULL || walk_writes(walk, query));
+}
+
+bool query_visit(const Query *query, ExprVisitor *visit, void *owner)
+{
+    return walk_query(&(Walk){visit, owner}, (Query *)query);
+}
+
+typedef struct Search {
+    ExprMatcher *matches;
+    void *owner;
+    const Expr *found;
+} Search;
+
+static bool search_slot(Expr **slot, void *owner)
+{
+    Search *search = owner;
+    search->found = expr_find(*slot, search->matches, search->owner);
+    return search->found == NULL;
+}
+
+const Expr *expr_find(const Expr *expr, ExprMatcher *matches, void *owner)
+{
+    if (expr == NULL || matches(expr, owner))
+        return expr;
+    Search search = {matches, owner, NULL};
+    for (int i = 0; search.found == NULL && i < expr->args.count; i++)
+        search.found = expr_find(expr->args.items[i], matches, owner);
+    if (search.found == NULL && expr->kind == EXPR_SUBQUERY)
+        query_visit(expr->subquery.query, search_slot, &search);
+    return search.found;
+}
