@@ -1,2 +1,6 @@
 sources += files(
+  'builtin.c',
+  'cast.c',
+  'float.c',
+  'integer.c',
 )
