@@ -11,6 +11,16 @@
 #include "types/row.h"
 
 typedef struct VirtualTable VirtualTable;
+typedef LIST(Oid) OidList;
+
+/* The OIDs that every database has. */
+enum {
+    OID_BOOTSTRAP_ROLE = 10,
+    OID_PG_CATALOG = TYPE_BUILTIN_SCHEMA,
+    OID_PUBLIC_SCHEMA = 2200,
+    OID_INFORMATION_SCHEMA = 13000,
+    OID_FIRST_USER = 16384,
+};
 
 typedef enum Identity {
     IDENTITY_NONE,
