@@ -1,0 +1,474 @@
+#include "exec/copy/reader.h"
+
+#include "base/memory.h"
+#include "types/text.h"
+
+enum {
+    END_OF_DATA = -1,
+    CHARACTER_BYTES_MAX = 4,
+    BINARY_FLAG_OIDS = 1 << 16,
+};
+
+#define MALFORMED(err, ...) error_raise((err), SQLSTATE_BAD_COPY_FILE_FORMAT, __VA_ARGS__)
+
+static Bytes unread(const CopyReader *reader)
+{
+    return bytes_skip(buffer_bytes(&reader->data), reader->start);
+}
+
+static void drop_front(Buffer *buffer, size_t count)
+{
+    if (count > 0)
+        memmove(buffer->data, buffer->data + count, buffer->length - count);
+    buffer->length -= count;
+}
+
+/* A bad character is reported only once all before it is used up, so the error names its line. */
+static Status read_piece(CopyReader *reader, Error *err)
+{
+    Buffer *unconverted = &reader->unconverted;
+    Bytes piece = {0};
+    if (unconverted->length < CHARACTER_BYTES_MAX)
+        TRY(reader->client->copy_in_read(reader->client, &piece, &reader->is_drained, err));
+    if (unconverted->length >= CHARACTER_BYTES_MAX || (reader->is_drained && unconverted->length))
+        return converter_reject(&reader->converter, buffer_bytes(unconverted), err);
+    if (reader->is_drained)
+        return STATUS_OK;
+
+    drop_front(&reader->data, reader->start);
+    reader->start = 0;
+    TRY(memory_check_size(reader->data.length + piece.length, err));
+    if (reader->format->encoding == NULL) {
+        buffer_append(&reader->data, piece);
+        return STATUS_OK;
+    }
+    buffer_append(unconverted, piece);
+    Bytes rest = buffer_bytes(unconverted);
+    converter_run(&reader->converter, &rest, &reader->data);
+    drop_front(unconverted, unconverted->length - rest.length);
+    return STATUS_OK;
+}
+
+/* Reads until `count` bytes are at hand, or the client has no more. The bytes may move. */
+static inline Status want(CopyReader *reader, size_t count, Error *err)
+{
+    while (reader->data.length - reader->start < count && !reader->is_drained)
+        TRY(read_piece(reader, err));
+    return STATUS_OK;
+}
+
+static Status peek(CopyReader *reader, size_t offset, int *byte, Error *err)
+{
+    TRY(want(reader, offset + 1, err));
+    Bytes data = unread(reader);
+    *byte = offset < data.length ? data.data[offset] : END_OF_DATA;
+    return STATUS_OK;
+}
+
+static Status drain(CopyReader *reader, Error *err)
+{
+    for (Bytes piece; !reader->is_drained;)
+        TRY(reader->client->copy_in_read(reader->client, &piece, &reader->is_drained, err));
+    return STATUS_OK;
+}
+
+static Status reject_line_break(const CopyReader *reader, bool is_return, Error *err)
+{
+    bool csv = reader->format->kind == COPY_CSV;
+    const char *name = is_return ? "carriage return" : "newline";
+    const char *escape = is_return ? "\"\\r\"" : "\"\\n\"";
+    error_set(err, SQLSTATE_BAD_COPY_FILE_FORMAT, "%s %s found in data",
+              csv ? "unquoted" : "literal", name);
+    error_hint(err, "Use %s to represent %s.", csv ? "quoted CSV field" : escape, name);
+    return STATUS_ERROR;
+}
+
+/* Takes the line that a CR or LF at `length` ends. */
+static Status end_line(CopyReader *reader, size_t length, Bytes *line, Error *err)
+{
+    LineEnding ending = unread(reader).data[length] == '\n' ? ENDING_LF : ENDING_CR;
+    if (ending == ENDING_CR && reader->ending != ENDING_CR) {
+        int next;
+        TRY(peek(reader, length + 1, &next, err));
+        ending = next == '\n' ? ENDING_CRLF : ENDING_CR;
+    }
+    if (reader->ending != ENDING_UNKNOWN && reader->ending != ending)
+        return reject_line_break(reader, ending != ENDING_LF, err);
+    reader->ending = ending;
+    *line = bytes_make(unread(reader).data, length);
+    reader->start += length + (ending == ENDING_CRLF ? 2 : 1);
+    return STATUS_OK;
+}
+
+/* Whether the backslash at `offset` starts the marker "\." that ends the data. */
+static Status check_for_marker(CopyReader *reader, size_t offset, Error *err)
+{
+    int next;
+    TRY(peek(reader, offset + 1, &next, err));
+    if (next != '.')
+        return STATUS_OK;
+    TRY(peek(reader, offset + 2, &next, err));
+    reader->is_finished = next == '\n' || next == '\r' || next == END_OF_DATA;
+    if (!reader->is_finished && reader->format->kind == COPY_TEXT)
+        return MALFORMED(err, "end-of-copy marker corrupt");
+    return STATUS_OK;
+}
+
+/* Moves `*offset` to the next byte that may bear on where the line ends. */
+static Status find_stop(CopyReader *reader, size_t *offset, int *byte, Error *err)
+{
+    for (size_t at = *offset;;) {
+        Bytes data = unread(reader);
+        while (at < data.length && !reader->stops[data.data[at]])
+            at++;
+        if (at < data.length || reader->is_drained) {
+            *offset = MIN(at, data.length);
+            *byte = at < data.length ? data.data[at] : END_OF_DATA;
+            return STATUS_OK;
+        }
+        TRY(read_piece(reader, err));
+    }
+}
+
+/* Steps over a quote, an escape, or a line break in quotes. */
+static Status pass_csv_stop(CopyReader *reader, int byte, size_t *offset, bool *in_quotes,
+                            Error *err)
+{
+    const CopyFormat *format = reader->format;
+    if (byte == format->quote) {
+        *in_quotes = !*in_quotes;
+    } else if (byte == format->escape && *in_quotes) {
+        int next;
+        TRY(peek(reader, *offset + 1, &next, err));
+        *offset += next == format->quote || next == format->escape;
+    } else if (byte == (reader->ending == ENDING_CR ? '\r' : '\n')) {
+        reader->line_number++;
+    }
+    ++*offset;
+    return STATUS_OK;
+}
+
+static Status find_line(CopyReader *reader, Bytes *line, Error *err)
+{
+    bool csv = reader->format->kind == COPY_CSV;
+    bool in_quotes = false;
+    for (size_t offset = 0;;) {
+        int byte;
+        TRY(find_stop(reader, &offset, &byte, err));
+        if ((byte == '\n' || byte == '\r') && !in_quotes)
+            return end_line(reader, offset, line, err);
+        if (byte == '\\' && (!csv || offset == 0))
+            TRY(check_for_marker(reader, offset, err));
+        if (byte == END_OF_DATA || reader->is_finished) {
+            reader->is_finished = true;
+            *line = bytes_make(unread(reader).data, offset);
+            return STATUS_OK;
+        }
+        if (csv)
+            TRY(pass_csv_stop(reader, byte, &offset, &in_quotes, err));
+        else
+            offset += 2;
+    }
+}
+
+static Status read_line(CopyReader *reader, bool *done, Error *err)
+{
+    Bytes line = {0};
+    reader->line = line;
+    reader->line_number++;
+    if (!reader->is_finished)
+        TRY(find_line(reader, &line, err));
+    *done = reader->is_finished && line.length == 0;
+    if (*done)
+        return drain(reader, err);
+    TRY(utf8_validate(line, err));
+    reader->line = line;
+    return STATUS_OK;
+}
+
+/* What the text after a backslash stands for. */
+static uint8_t take_escape(Bytes *rest)
+{
+    static const char letters[] = "bfnrtv";
+    int code = text_take(rest, 1).data[0];
+    if (code >= '0' && code <= '7') {
+        code -= '0';
+        for (int i = 0; i < 2 && text_peek(*rest) >= '0' && text_peek(*rest) <= '7'; i++)
+            code = code * 8 + text_take(rest, 1).data[0] - '0';
+    } else if (code == 'x' && ascii_hex_value(text_peek(*rest)) >= 0) {
+        code = 0;
+        for (int i = 0; i < 2 && ascii_hex_value(text_peek(*rest)) >= 0; i++)
+            code = code * 16 + ascii_hex_value(text_take(rest, 1).data[0]);
+    } else if (strchr(letters, code) != NULL) {
+        code = (uint8_t) "\b\f\n\r\t\v"[strchr(letters, code) - letters];
+    }
+    return (uint8_t)code;
+}
+
+/* The bytes before the delimiter, or before `special`, which needs the slow path. */
+static Bytes take_plain(Bytes *rest, uint8_t delimiter, uint8_t special)
+{
+    size_t length = 0;
+    while (length < rest->length && rest->data[length] != delimiter &&
+           rest->data[length] != special)
+        length++;
+    return text_take(rest, length);
+}
+
+static Status take_text_field(const CopyFormat *format, Bytes *rest, Arena *arena, Value *field,
+                              Error *err)
+{
+    Bytes whole = *rest;
+    Bytes text = take_plain(rest, format->delimiter, '\\');
+    bool has_escapes = text_peek(*rest) == '\\';
+    if (has_escapes) {
+        Buffer decoded = buffer_in(arena);
+        buffer_append(&decoded, text);
+        while (text_accept(rest, '\\') && rest->length > 0) {
+            buffer_append_byte(&decoded, take_escape(rest));
+            buffer_append(&decoded, take_plain(rest, format->delimiter, '\\'));
+        }
+        text = buffer_bytes(&decoded);
+    }
+    bool is_null = bytes_equal(bytes_make(whole.data, whole.length - rest->length), format->null);
+    *field = is_null ? value_null() : value_from_bytes(text);
+    return has_escapes && !is_null ? utf8_validate(text, err) : STATUS_OK;
+}
+
+/* Reads from after an opening quote to after the closing one. */
+static Status take_quoted(const CopyFormat *format, Bytes *rest, Buffer *decoded, Error *err)
+{
+    for (;;) {
+        buffer_append(decoded, take_plain(rest, format->quote, format->escape));
+        if (rest->length == 0)
+            return MALFORMED(err, "unterminated CSV quoted field");
+        uint8_t byte = text_take(rest, 1).data[0];
+        int next = text_peek(*rest);
+        if (byte == format->escape && (next == format->quote || next == format->escape))
+            byte = text_take(rest, 1).data[0];
+        else if (byte == format->quote)
+            return STATUS_OK;
+        buffer_append_byte(decoded, byte);
+    }
+}
+
+static Status take_csv_field(const CopyFormat *format, CopyForcing forcing, Bytes *rest,
+                             Arena *arena, Value *field, Error *err)
+{
+    Bytes text = take_plain(rest, format->delimiter, format->quote);
+    bool may_be_null = !forcing.not_null;
+    if (text_peek(*rest) == format->quote) {
+        Buffer decoded = buffer_in(arena);
+        buffer_append(&decoded, text);
+        while (text_accept(rest, format->quote)) {
+            TRY(take_quoted(format, rest, &decoded, err));
+            buffer_append(&decoded, take_plain(rest, format->delimiter, format->quote));
+        }
+        text = buffer_bytes(&decoded);
+        may_be_null = forcing.null;
+    }
+    *field = may_be_null && bytes_equal(text, format->null) ? value_null() : value_from_bytes(text);
+    return STATUS_OK;
+}
+
+/* Counts all the line's fields, and keeps those that there are columns for. */
+static Status split_line(const CopyReader *reader, Arena *arena, Value *fields, int *count,
+                         Error *err)
+{
+    const CopyFormat *format = reader->format;
+    Bytes rest = reader->line;
+    *count = 0;
+    if (format->names.count == 0 && rest.length == 0)
+        return STATUS_OK;
+    do {
+        Value surplus;
+        bool is_wanted = *count < format->names.count;
+        Value *field = is_wanted ? &fields[*count] : &surplus;
+        if (format->kind == COPY_TEXT)
+            TRY(take_text_field(format, &rest, arena, field, err));
+        else
+            TRY(take_csv_field(format, is_wanted ? format->forcing[*count] : (CopyForcing){0},
+                               &rest, arena, field, err));
+        ++*count;
+    } while (text_accept(&rest, format->delimiter));
+    return STATUS_OK;
+}
+
+/* A line that did not split at all was probably written with another delimiter. */
+static void suggest_delimiter(const CopyReader *reader, Error *err)
+{
+    static const char *const usual[][2] = {{"\t", "E'\\t'"}, {";", "';'"}, {"|", "'|'"}, {",", "','"}};
+    for (size_t i = 0; i < COUNT_OF(usual); i++) {
+        uint8_t delimiter = usual[i][0][0];
+        int count = 1;
+        for (size_t at = 0; at < reader->line.length; at++)
+            count += reader->line.data[at] == delimiter;
+        if (delimiter != reader->format->delimiter && count == reader->format->names.count)
+            error_hint(err, "The data may need DELIMITER %s.", usual[i][1]);
+    }
+}
+
+static Status read_text_row(CopyReader *reader, Arena *arena, Value *fields, bool *done, Error *err)
+{
+    StringList names = reader->format->names;
+    TRY(read_line(reader, done, err));
+    if (*done)
+        return STATUS_OK;
+    int count;
+    TRY(split_line(reader, arena, fields, &count, err));
+    if (count == names.count)
+        return STATUS_OK;
+    if (count > names.count)
+        return MALFORMED(err, "extra data after last expected column");
+    error_set(err, SQLSTATE_BAD_COPY_FILE_FORMAT, "missing data for column \"%s\"",
+              names.items[count]);
+    if (count == 1)
+        suggest_delimiter(reader, err);
+    return STATUS_ERROR;
+}
+
+static Status match_header(const CopyReader *reader, Arena *arena, Error *err)
+{
+    StringList names = reader->format->names;
+    Value *fields = ARENA_ARRAY(arena, Value, names.count);
+    int count;
+    TRY(split_line(reader, arena, fields, &count, err));
+    if (count != names.count)
+        return MALFORMED(err, "wrong number of fields in header line: got %d, expected %d", count,
+                         names.count);
+    for (int i = 0; i < count; i++) {
+        bool is_null = fields[i].is_null;
+        Bytes got = is_null ? reader->format->null : value_bytes(fields[i]);
+        if (is_null || !bytes_equal(got, bytes_from_string(names.items[i])))
+            return MALFORMED(
+                err, "column name mismatch in header line field %d: got %s\"%.*s\"%s, expected \"%s\"",
+                i + 1, is_null ? "null value (" : "", BYTES_FORMAT(got), is_null ? ")" : "",
+                names.items[i]);
+    }
+    return STATUS_OK;
+}
+
+static Status skip_byte_order_mark(CopyReader *reader, Error *err)
+{
+    Bytes mark = bytes_from_string("\xEF\xBB\xBF");
+    TRY(want(reader, mark.length, err));
+    Bytes data = unread(reader);
+    if (bytes_has_prefix(data, mark))
+        reader->start += mark.length;
+    if (bytes_has_prefix(data, bytes_from_string("\xFF\xFE")) ||
+        bytes_has_prefix(data, bytes_from_string("\xFE\xFF"))) {
+        Status status = utf8_validate(data, err);
+        error_hint(err, "The data looks like UTF-16. Save it as UTF-8.");
+        return status;
+    }
+    return STATUS_OK;
+}
+
+static Status start_text(CopyReader *reader, Arena *arena, Error *err)
+{
+    const CopyFormat *format = reader->format;
+    reader->stops['\n'] = reader->stops['\r'] = reader->stops['\\'] = true;
+    if (format->kind == COPY_CSV)
+        reader->stops[format->quote] = reader->stops[format->escape] = true;
+    if (format->encoding != NULL)
+        TRY(converter_open(&reader->converter, format->encoding, true, err));
+    else
+        TRY(skip_byte_order_mark(reader, err));
+    if (format->header == HEADER_NONE)
+        return STATUS_OK;
+    bool done;
+    TRY(read_line(reader, &done, err));
+    return format->header == HEADER_MATCH ? match_header(reader, arena, err) : STATUS_OK;
+}
+
+static Status start_binary(CopyReader *reader, Error *err)
+{
+    size_t fixed_bytes = COPY_SIGNATURE.length + 2 * sizeof(uint32_t);
+    TRY(want(reader, fixed_bytes, err));
+    Reader header = reader_make(unread(reader));
+    if (!bytes_equal(reader_bytes(&header, COPY_SIGNATURE.length), COPY_SIGNATURE))
+        return MALFORMED(err, "COPY file signature not recognized");
+    uint32_t flags = reader_be32(&header);
+    int32_t extension_bytes = (int32_t)reader_be32(&header);
+    if (header.overrun || extension_bytes < 0)
+        return MALFORMED(err, "invalid COPY file header (missing length)");
+    if (flags >= BINARY_FLAG_OIDS)
+        return MALFORMED(err, "unrecognized critical flags in COPY file header");
+    TRY(want(reader, fixed_bytes + extension_bytes, err));
+    if (unread(reader).length < fixed_bytes + extension_bytes)
+        return MALFORMED(err, "invalid COPY file header (wrong length)");
+    reader->start += fixed_bytes + extension_bytes;
+    return STATUS_OK;
+}
+
+static Status require(CopyReader *reader, size_t count, Error *err)
+{
+    TRY(want(reader, count, err));
+    return unread(reader).length >= count ? STATUS_OK
+                                          : MALFORMED(err, "unexpected EOF in COPY data");
+}
+
+/* Brings the whole row to hand first, since that may move the bytes. */
+static Status read_binary_fields(CopyReader *reader, Value *fields, Error *err)
+{
+    int count = reader->format->names.count;
+    size_t end = 0;
+    for (int i = 0; i < count; i++) {
+        TRY(require(reader, end + sizeof(int32_t), err));
+        int32_t length = (int32_t)load_be32(unread(reader).data + end);
+        if (length < -1)
+            return MALFORMED(err, "invalid field size");
+        fields[i] = (Value){.is_null = length == -1, .length = MAX(length, 0)};
+        end += sizeof(int32_t) + fields[i].length;
+    }
+    TRY(require(reader, end, err));
+    for (int i = 0; i < count; i++) {
+        fields[i].data = unread(reader).data + sizeof(int32_t);
+        reader->start += sizeof(int32_t) + fields[i].length;
+    }
+    return STATUS_OK;
+}
+
+static Status read_binary_row(CopyReader *reader, Value *fields, bool *done, Error *err)
+{
+    reader->line_number++;
+    TRY(want(reader, 1, err));
+    *done = unread(reader).length == 0;
+    if (*done)
+        return STATUS_OK;
+    TRY(require(reader, sizeof(int16_t), err));
+    int16_t count = (int16_t)load_be16(unread(reader).data);
+    reader->start += sizeof(int16_t);
+    *done = count == -1;
+    if (*done) {
+        TRY(want(reader, 1, err));
+        return unread(reader).length == 0 ? STATUS_OK
+                                          : MALFORMED(err, "received copy data after EOF marker");
+    }
+    if (count != reader->format->names.count)
+        return MALFORMED(err, "row field count is %d, expected %d", count,
+                         reader->format->names.count);
+    return read_binary_fields(reader, fields, err);
+}
+
+Status copy_reader_start(CopyReader *reader, Client *client, const CopyFormat *format, Arena *arena,
+                         Error *err)
+{
+    *reader = (CopyReader){.client = client, .format = format};
+    TRY(client->copy_in_begin(client, format->kind == COPY_BINARY, format->names.count, err));
+    return format->kind == COPY_BINARY ? start_binary(reader, err) : start_text(reader, arena, err);
+}
+
+Status copy_reader_next(CopyReader *reader, Arena *arena, Value *fields, bool *done, Error *err)
+{
+    if (reader->format->kind == COPY_BINARY)
+        return read_binary_row(reader, fields, done, err);
+    return read_text_row(reader, arena, fields, done, err);
+}
+
+void copy_reader_release(CopyReader *reader)
+{
+    buffer_release(&reader->data);
+    buffer_release(&reader->unconverted);
+    converter_close(&reader->converter);
+}
