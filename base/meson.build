@@ -2,6 +2,7 @@ sources += files(
   'arena.c',
   'buffer.c',
   'clock.c',
+  'encoding.c',
   'error.c',
   'fs_posix.c',
   'hash.c',

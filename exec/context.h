@@ -25,6 +25,13 @@ typedef struct Context {
     size_t maintenance_work_bytes;
     bool is_read_only;
 
+    /* The settings of these names. The planner avoids what is off, where it has a choice. */
+    bool enable_seqscan;
+    bool enable_indexscan;
+    bool enable_nestloop;
+    bool enable_hashjoin;
+    bool enable_hashagg;
+
     int32_t backend;         /* What pg_backend_pid() gives. */
     int64_t statement_start; /* A timestamptz. */
 } Context;
@@ -48,6 +55,17 @@ Status context_require_writable(const Context *context, const char *command, Err
 
 /* A setting as SHOW gives it, made in `arena`; NULL if there is none of that name. */
 const char *context_setting(Context *context, const char *name, Arena *arena);
+
+/* Fails with 25001 unless the statement is a transaction of its own: "<command> cannot run inside
+ * a transaction block". That transaction then commits as soon as the statement ends. */
+Status context_require_own_transaction(Context *context, const char *command, Error *err);
+
+/* Commits that transaction and begins another, for a statement that works in steps. */
+Status context_commit_and_begin(Context *context, Error *err);
+
+/* Fails with 55006 if an open cursor of this session reads the relation: "cannot <command> ...". */
+Status context_require_unused(Context *context, const Relation *relation, const char *command,
+                              Error *err);
 
 /* The text of the statement that is running. Valid until it ends. */
 Bytes context_statement_text(const Context *context);

@@ -297,7 +297,8 @@ static Status split_line(const CopyReader *reader, Arena *arena, Value *fields, 
 /* A line that did not split at all was probably written with another delimiter. */
 static void suggest_delimiter(const CopyReader *reader, Error *err)
 {
-    static const char *const usual[][2] = {{"\t", "E'\\t'"}, {";", "';'"}, {"|", "'|'"}, {",", "','"}};
+    static const char *const usual[][2] = {
+        {"\t", "E'\\t'"}, {";", "';'"}, {"|", "'|'"}, {",", "','"}};
     for (size_t i = 0; i < COUNT_OF(usual); i++) {
         uint8_t delimiter = usual[i][0][0];
         int count = 1;
@@ -341,7 +342,8 @@ static Status match_header(const CopyReader *reader, Arena *arena, Error *err)
         Bytes got = is_null ? reader->format->null : value_bytes(fields[i]);
         if (is_null || !bytes_equal(got, bytes_from_string(names.items[i])))
             return MALFORMED(
-                err, "column name mismatch in header line field %d: got %s\"%.*s\"%s, expected \"%s\"",
+                err,
+                "column name mismatch in header line field %d: got %s\"%.*s\"%s, expected \"%s\"",
                 i + 1, is_null ? "null value (" : "", BYTES_FORMAT(got), is_null ? ")" : "",
                 names.items[i]);
     }

@@ -18,11 +18,11 @@ typedef struct CopyReader {
     Client *client;
     const CopyFormat *format;
     Buffer data;
-    size_t start;       /* Of what has not been consumed. */
-    bool is_drained;    /* The client has sent all. */
-    bool is_finished;   /* The data's end marker has been read. */
-    LineEnding ending;  /* The first line decides. */
-    bool stops[256];    /* The bytes that the search for a line's end must look at. */
+    size_t start;      /* Of what has not been consumed. */
+    bool is_drained;   /* The client has sent all. */
+    bool is_finished;  /* The data's end marker has been read. */
+    LineEnding ending; /* The first line decides. */
+    bool stops[256];   /* The bytes that the search for a line's end must look at. */
     Converter converter;
     Buffer unconverted;
 

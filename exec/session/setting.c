@@ -134,12 +134,11 @@ static Status parse_number(const SettingDefinition *definition, const char *text
     }
     if (number >= (double)definition->min && number <= (double)definition->max)
         return STATUS_OK;
-    return error_raise(err, SQLSTATE_INVALID_PARAMETER_VALUE,
-                       "%.10g%s%s is outside the valid range for parameter \"%s\" (%" PRId64
-                       " .. %" PRId64 ")",
-                       number, definition->unit ? " " : "",
-                       definition->unit ? definition->unit : "", definition->name, definition->min,
-                       definition->max);
+    return error_raise(
+        err, SQLSTATE_INVALID_PARAMETER_VALUE,
+        "%.10g%s%s is outside the valid range for parameter \"%s\" (%" PRId64 " .. %" PRId64 ")",
+        number, definition->unit ? " " : "", definition->unit ? definition->unit : "",
+        definition->name, definition->min, definition->max);
 }
 
 static Status parse_choice(const SettingDefinition *definition, const char *text, Arena *arena,

@@ -70,9 +70,8 @@ static Setting *define(Settings *settings, const SettingDefinition *definition, 
 
 void settings_init(Settings *settings, const Settings *shared)
 {
-    *settings = (Settings){.shared = shared,
-                           .has_changed = true,
-                           .unreported = (1U << SETTING_REPORTED_COUNT) - 1};
+    *settings = (Settings){
+        .shared = shared, .has_changed = true, .unreported = (1U << SETTING_REPORTED_COUNT) - 1};
     if (shared != NULL)
         memcpy(settings->known, shared->known, sizeof settings->known);
     for (int i = 0; shared == NULL && i < setting_definition_count; i++)
