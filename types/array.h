@@ -62,5 +62,9 @@ Status array_make_list(const Type *element, const Value *elements, int count, Ar
 Status array_make_vector(const Type *element, const Value *elements, int count, Arena *arena,
                          Value *array, Error *err);
 
+/* Reads the text form, fitting each element to `typmod`. */
+Status array_parse(const Type *element, int32_t typmod, Bytes text, const Environment *environment,
+                   Arena *arena, Value *array, Error *err);
+
 /* The empty array, of any type. */
 Value array_empty(void);

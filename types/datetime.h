@@ -139,6 +139,10 @@ bool time_round(int64_t time, int precision, int64_t *rounded);
 Interval interval_open(Value value);
 Value interval_make(Interval interval, Arena *arena);
 
+/* Reads the text form. `typmod` decides only what a bare number counts. */
+Status interval_parse(Bytes text, int32_t typmod, const Environment *environment, Arena *arena,
+                      Value *value, Error *err);
+
 /* Its length in microseconds, with months of 30 days: what intervals compare by. */
 __int128 interval_span(Interval interval);
 

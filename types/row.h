@@ -14,6 +14,27 @@ typedef struct RowField {
 
 RowField row_field(const Type *type);
 
+/* A value of a field that has a fixed width, as it lies in a row or an array. */
+void field_store(const RowField *field, Value value, uint8_t *target);
+
+static inline Value field_load(const RowField *field, const uint8_t *source)
+{
+    if (!field->is_word)
+        return value_from_bytes(bytes_make(source, field->width));
+    if (field->width == 4) {
+        union {
+            uint32_t bits;
+            float real;
+        } word = {load_le32(source)};
+        if (field->is_real)
+            return value_real(word.real);
+        return value_integer(field->is_unsigned ? (int64_t)word.bits : (int32_t)word.bits);
+    }
+    if (field->width == 8)
+        return value_integer((int64_t)load_le64(source));
+    return value_integer(field->width == 2 ? (int16_t)load_le16(source) : *source);
+}
+
 /* Appends the row. */
 void row_encode(const RowField *fields, int count, const Value *values, Buffer *row);
 

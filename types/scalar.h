@@ -26,6 +26,15 @@ typedef enum ParseResult {
 ParseResult integer_parse(Bytes text, int64_t *integer);
 void integer_format(int64_t integer, Buffer *text);
 
+extern const uint64_t powers_of_ten[20];
+
+/* Zero has none. */
+static inline int decimal_digit_count(uint64_t integer)
+{
+    int estimate = (64 - __builtin_clzll(integer | 1)) * 1233 >> 12; /* 1233 / 4096 is log10(2). */
+    return estimate + (integer >= powers_of_ten[estimate]);
+}
+
 /* At least `width` digits. */
 void integer_format_padded(uint64_t integer, int width, Buffer *text);
 

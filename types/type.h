@@ -122,6 +122,10 @@ const EnumLabel *enum_label(const Type *type, Value value);
 Status type_input(const Type *type, int32_t typmod, Bytes text, const Environment *environment,
                   Arena *arena, Value *value, Error *err);
 
+/* Likewise from the binary form. */
+Status type_receive(const Type *type, int32_t typmod, Bytes binary, const Environment *environment,
+                    Arena *arena, Value *value, Error *err);
+
 /* The text form, made in `arena` with a terminator that the length does not count. */
 Status type_output(const Type *type, Value value, const Environment *environment, Arena *arena,
                    Bytes *text, Error *err);

@@ -1,0 +1,63 @@
+/* Enum values, which are held as the OIDs of their labels. */
+#include <math.h>
+
+#include "types/methods.h"
+#include "types/scalar.h"
+#include "types/text.h"
+
+const EnumLabel *enum_label(const Type *type, Value value)
+{
+    type = type_base(type);
+    for (int i = 0; i < type->label_count; i++)
+        if (type->labels[i].oid == value.integer)
+            return &type->labels[i];
+    return NULL;
+}
+
+static INPUT_METHOD(enum_input)
+{
+    for (int i = 0; i < type->label_count; i++)
+        if (bytes_equal(text, bytes_from_string(type->labels[i].name)))
+            return produce(value, value_integer(type->labels[i].oid));
+    return error_raise(err, SQLSTATE_INVALID_TEXT_REPRESENTATION,
+                       "invalid input value for enum %s: \"%.*s\"", type->sql_name,
+                       BYTES_FORMAT(text));
+}
+
+static OUTPUT_METHOD(enum_output)
+{
+    const EnumLabel *label = enum_label(type, value);
+    if (label == NULL)
+        return error_raise(err, SQLSTATE_INVALID_BINARY_REPRESENTATION,
+                           "invalid internal value for enum: %u", (Oid)value.integer);
+    buffer_append_string(text, label->name);
+    return STATUS_OK;
+}
+
+static RECEIVE_METHOD(enum_receive)
+{
+    TRY(utf8_validate(binary, err));
+    return enum_input(type, binary, environment, arena, value, err);
+}
+
+/* A label newer than the descriptor equals none of its labels, and goes after them. */
+static double place_of(const Type *type, Value value)
+{
+    const EnumLabel *label = enum_label(type, value);
+    return label != NULL ? label->order : ldexp((double)value.integer, 128);
+}
+
+static COMPARE_METHOD(enum_compare)
+{
+    return a.integer == b.integer ? 0 : float_compare(place_of(type, a), place_of(type, b));
+}
+
+static SORT_KEY_METHOD(enum_sort_key)
+{
+    float_key(place_of(type, value), key);
+}
+
+const TypeMethods enum_methods = {
+    TEXT_FORM(enum),         .receive = enum_receive, .send = enum_output,
+    .compare = enum_compare, .hash = word_hash,       .sort_key = enum_sort_key,
+};
