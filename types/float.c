@@ -77,12 +77,9 @@ static Shortest shortest_digits(double real, bool is_float4)
 /* Writes `digits` with a point before the last `places` of them. */
 static void format_with_point(uint64_t digits, int places, Buffer *text)
 {
-    integer_format_padded(digits, places + 1, text);
-    if (places > 0) {
-        uint8_t *point = buffer_extend(text, 1) - places;
-        memmove(point + 1, point, places);
-        *point = '.';
-    }
+    size_t start = text->length;
+    integer_format_padded(digits, 0, text);
+    decimal_point_insert(text, start, places);
 }
 
 static void format_shortest(double real, bool is_float4, Buffer *text)

@@ -101,6 +101,22 @@ void integer_format(int64_t integer, Buffer *text)
     integer_format_padded(integer < 0 ? -(uint64_t)integer : (uint64_t)integer, 1, text);
 }
 
+void decimal_point_insert(Buffer *text, size_t start, int places)
+{
+    size_t count = text->length - start;
+    if (count <= (size_t)places) {
+        size_t zeros = places + 1 - count;
+        buffer_extend(text, zeros);
+        memmove(text->data + start + zeros, text->data + start, count);
+        memset(text->data + start, '0', zeros);
+    }
+    if (places > 0) {
+        uint8_t *point = buffer_extend(text, 1) - places;
+        memmove(point + 1, point, places);
+        *point = '.';
+    }
+}
+
 /* The low `n` bytes that are not mere sign, big-endian, after 0x80 + n, or 0x7F - n if negative. */
 void integer_key(int64_t integer, Buffer *key)
 {

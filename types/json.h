@@ -23,6 +23,9 @@ const char *json_kind_name(JsonKind kind);
 Status json_validate(Bytes text, Error *err);
 JsonKind json_kind(Bytes json);
 
+/* Takes the value at the front of `*json`, after any white space. */
+Bytes json_take(Bytes *json);
+
 /* Whether `text` is one JSON number and nothing else. */
 bool json_is_number(Bytes text);
 

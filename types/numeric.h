@@ -45,6 +45,12 @@ Value numeric_from_integer(Int128 integer, Arena *arena);
 /* `coefficient` / 10^`scale`. */
 Value numeric_from_scaled(Int128 coefficient, int scale, Arena *arena);
 
+/* The reverse. False if the value is not finite, or its coefficient does not fit. */
+bool numeric_to_scaled(Value value, Int128 *coefficient, int *scale);
+
+/* Multiplies by 10^`digits`. False on overflow. */
+bool int128_shift(Int128 *number, int digits);
+
 /* Keeps `digits` significant digits: DBL_DIG or FLT_DIG. */
 Value numeric_from_real(double real, int digits, Arena *arena);
 
@@ -71,3 +77,34 @@ Value numeric_negate(Value value, Arena *arena);
 /* To `scale` digits after the point, which may be negative. */
 Status numeric_round(Value value, int scale, Rounding rounding, Arena *arena, Value *result,
                      Error *err);
+
+/* Without the zeros that end its fraction. */
+Value numeric_trim(Value value, Arena *arena);
+
+/* The power of ten of the first digit of a finite value; 0 for zero. */
+int numeric_magnitude(Value value);
+
+/* Rounds the quotient of finite values to `scale` digits after the point. */
+Status numeric_divide_to_scale(Value a, Value b, int scale, Rounding rounding, Arena *arena,
+                               Value *result, Error *err);
+
+typedef Status NumericFunction(Value value, Arena *arena, Value *result, Error *err);
+
+NumericFunction numeric_sqrt;
+NumericFunction numeric_exp;
+NumericFunction numeric_ln;
+NumericOperator numeric_log; /* The base comes first. */
+NumericOperator numeric_power;
+NumericOperator numeric_gcd;
+NumericOperator numeric_lcm;
+Status numeric_factorial(int64_t number, Arena *arena, Value *result, Error *err);
+
+static inline bool numeric_is_finite(Value value)
+{
+    return numeric_kind(value) == NUMERIC_FINITE;
+}
+
+static inline Value numeric_absolute(Value value, Arena *arena)
+{
+    return numeric_sign(value) < 0 ? numeric_negate(value, arena) : value;
+}

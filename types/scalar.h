@@ -38,6 +38,10 @@ static inline int decimal_digit_count(uint64_t integer)
 /* At least `width` digits. */
 void integer_format_padded(uint64_t integer, int width, Buffer *text);
 
+/* Puts a point before the last `places` of the digits that were appended from `start` on, with the
+ * zeros it needs to follow a digit. */
+void decimal_point_insert(Buffer *text, size_t start, int places);
+
 /* The integer family's sort key. */
 void integer_key(int64_t integer, Buffer *key);
 
