@@ -1,2 +1,5 @@
 sources += files(
+  'reader.c',
+  'segments.c',
+  'wal.c',
 )

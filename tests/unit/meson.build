@@ -4,11 +4,16 @@ units = [
 ]
 
 concurrent_units = [
+  'wal',
 ]
+
+simulated_disk = declare_dependency(
+  link_with: static_library('simulated_disk', '../support/sim_content.c', '../support/sim_fs.c',
+    include_directories: root, build_by_default: false))
 
 foreach name : units + concurrent_units
   program = executable(name + '_test', name + '_test.c',
-    dependencies: [engine, cmocka], build_by_default: false)
+    dependencies: [engine, cmocka, simulated_disk], build_by_default: false)
   test(name, program, timeout: 300,
     suite: name in concurrent_units ? ['unit', 'concurrent'] : ['unit'])
 endforeach
