@@ -51,7 +51,7 @@ static int64_t unit_size(const Scale *scale, Bytes name)
     return 0;
 }
 
-static int64_t base_unit_size(const char *unit)
+int64_t setting_unit_size(const char *unit)
 {
     int64_t size = unit_size(scale_of(unit), bytes_from_string(unit));
     return size != 0 ? size : PAGE_UNIT_BYTES;
@@ -112,7 +112,7 @@ static Status parse_quantity(const SettingDefinition *definition, const char *te
         error_hint(err, "Valid units for this parameter are %s.", scale->names);
         return STATUS_ERROR;
     }
-    *number *= (double)size / (double)base_unit_size(definition->unit);
+    *number *= (double)size / (double)setting_unit_size(definition->unit);
     return STATUS_OK;
 }
 
@@ -203,7 +203,7 @@ static const char *show_integer(const SettingDefinition *definition, int64_t num
 {
     if (definition->unit == NULL || number <= 0)
         return arena_format(arena, "%" PRId64, number);
-    int64_t total = number * base_unit_size(definition->unit);
+    int64_t total = number * setting_unit_size(definition->unit);
     const Unit *unit = scale_of(definition->unit)->units;
     while (total % unit->size != 0)
         unit++;

@@ -25,6 +25,11 @@ typedef enum SettingId {
     SETTING_DATA_DIRECTORY,
     SETTING_DEFAULT_DEFERRABLE,
     SETTING_DEFAULT_ISOLATION,
+    SETTING_ENABLE_HASHAGG,
+    SETTING_ENABLE_HASHJOIN,
+    SETTING_ENABLE_INDEXSCAN,
+    SETTING_ENABLE_NESTLOOP,
+    SETTING_ENABLE_SEQSCAN,
     SETTING_EXTRA_FLOAT_DIGITS,
     SETTING_IDLE_IN_TRANSACTION_TIMEOUT,
     SETTING_IDLE_SESSION_TIMEOUT,
@@ -61,6 +66,7 @@ typedef enum PlanCacheMode {
 
 enum {
     SYNCHRONOUS_COMMIT_OFF = 4,
+    MESSAGE_LEVEL_OF_DEBUG = 4, /* The later levels follow on, as the severities do. */
     DATE_ORDER_COUNT = 3, /* DateStyle's number is a DateStyle times this, plus a DateOrder. */
 };
 
@@ -111,6 +117,9 @@ Status setting_parse(const SettingDefinition *definition, const char *text, Sett
 
 /* As SHOW gives it. The result is static, the value's own text, or made in `arena`. */
 const char *setting_show(const SettingDefinition *definition, SettingValue value, Arena *arena);
+
+/* The bytes or microseconds in a setting's unit. */
+int64_t setting_unit_size(const char *unit);
 
 /* Accepts PostgreSQL's spellings and their prefixes. */
 bool setting_parse_bool(const char *text, bool *truth);

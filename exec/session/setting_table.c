@@ -3,11 +3,10 @@
 #include <strings.h>
 
 #include "exec/session/setting.h"
-#include "types/environment.h"
-
-enum {
-    NAME_BYTES_MAX = 63
-};
+#include "base/clock.h"
+#include "types/datetime.h"
+#include "types/text.h"
+#include "types/type.h"
 
 /* It goes into logs and views, so it is kept short and printable. */
 static Status normalise_application_name(UNUSED SettingValue current, UNUSED Arena *arena,
@@ -100,9 +99,29 @@ static Status normalise_date_style(SettingValue current, Arena *arena, SettingVa
     return STATUS_OK;
 }
 
+/* Rewrites INTERVAL '...' as the number of hours that it is. */
+static Status read_zone_interval(Bytes quoted, Arena *arena, SettingValue *value, Error *err)
+{
+    if (quoted.length == 0 || quoted.data[quoted.length - 1] != '\'')
+        return setting_reject("TimeZone", value->text, err);
+    quoted.length--;
+    Value offset;
+    TRY(type_input(type_builtin(TYPE_INTERVAL), TYPMOD_NONE, quoted, &(Environment){0}, arena,
+                   &offset, err));
+    Interval interval = interval_open(offset);
+    if (interval.months != 0 || interval.days != 0)
+        return setting_reject("TimeZone", value->text, err);
+    double seconds = (double)interval_span(interval) / MICROSECONDS_PER_SECOND;
+    value->text = arena_format(arena, "%.10f", seconds / (60 * 60));
+    return STATUS_OK;
+}
+
 static Status normalise_time_zone(UNUSED SettingValue current, Arena *arena, SettingValue *value,
                                   Error *err)
 {
+    Bytes text = bytes_from_string(value->text);
+    if (text_accept_word(&text, "interval '"))
+        TRY(read_zone_interval(text, arena, value, err));
     const TimeZone *zone = time_zone_find(value->text);
     if (zone == NULL)
         return setting_reject("TimeZone", value->text, err);
@@ -183,6 +202,16 @@ const SettingDefinition setting_definitions[] = {
         "Whether new transactions are deferrable.", SCOPE_SESSION},
     [SETTING_DEFAULT_ISOLATION] = {"default_transaction_isolation", SETTING_CHOICE,
         "read committed", "The isolation level of new transactions.", LEVELS},
+    [SETTING_ENABLE_HASHAGG] = {"enable_hashagg", SETTING_BOOL, "on",
+        "Whether the planner likes to group by hashing.", SCOPE_SESSION},
+    [SETTING_ENABLE_HASHJOIN] = {"enable_hashjoin", SETTING_BOOL, "on",
+        "Whether the planner likes to join by hashing.", SCOPE_SESSION},
+    [SETTING_ENABLE_INDEXSCAN] = {"enable_indexscan", SETTING_BOOL, "on",
+        "Whether the planner likes to read through indexes.", SCOPE_SESSION},
+    [SETTING_ENABLE_NESTLOOP] = {"enable_nestloop", SETTING_BOOL, "on",
+        "Whether the planner likes to join by nested loops.", SCOPE_SESSION},
+    [SETTING_ENABLE_SEQSCAN] = {"enable_seqscan", SETTING_BOOL, "on",
+        "Whether the planner likes to read whole tables.", SCOPE_SESSION},
     [SETTING_EXTRA_FLOAT_DIGITS] = {"extra_float_digits", SETTING_INTEGER, "1",
         "Above zero, floats are written exactly; otherwise with fewer digits.", RANGE(-15, 3)},
     [SETTING_IDLE_IN_TRANSACTION_TIMEOUT] = {"idle_in_transaction_session_timeout",
@@ -286,21 +315,16 @@ const SettingDefinition setting_definitions[] = {
     INERT_BOOL("enable_async_append", "on"),
     INERT_BOOL("enable_bitmapscan", "on"),
     INERT_BOOL("enable_gathermerge", "on"),
-    INERT_BOOL("enable_hashagg", "on"),
-    INERT_BOOL("enable_hashjoin", "on"),
     INERT_BOOL("enable_incremental_sort", "on"),
     INERT_BOOL("enable_indexonlyscan", "on"),
-    INERT_BOOL("enable_indexscan", "on"),
     INERT_BOOL("enable_material", "on"),
     INERT_BOOL("enable_memoize", "on"),
     INERT_BOOL("enable_mergejoin", "on"),
-    INERT_BOOL("enable_nestloop", "on"),
     INERT_BOOL("enable_parallel_append", "on"),
     INERT_BOOL("enable_parallel_hash", "on"),
     INERT_BOOL("enable_partition_pruning", "on"),
     INERT_BOOL("enable_partitionwise_aggregate", "off"),
     INERT_BOOL("enable_partitionwise_join", "off"),
-    INERT_BOOL("enable_seqscan", "on"),
     INERT_BOOL("enable_sort", "on"),
     INERT_BOOL("enable_tidscan", "on"),
     INERT_BOOL("escape_string_warning", "on"),

@@ -33,8 +33,7 @@ static bool make_key(const char *name, char key[KEY_BYTES_MAX])
     return length < KEY_BYTES_MAX;
 }
 
-/* SETTING_ID_COUNT if it has none. */
-static SettingId id_of(const Setting *setting)
+SettingId setting_id(const Setting *setting)
 {
     if (setting->is_custom)
         return SETTING_ID_COUNT;
@@ -51,8 +50,8 @@ static Setting *add(Settings *settings, const Setting *model)
     assign(&setting->lasting, model->current);
     assign(&setting->reset, model->current);
     hash_map_put(&settings->own, bytes_from_string(setting->key), setting);
-    if (id_of(setting) != SETTING_ID_COUNT)
-        settings->known[id_of(setting)] = setting;
+    if (setting_id(setting) != SETTING_ID_COUNT)
+        settings->known[setting_id(setting)] = setting;
     return setting;
 }
 
@@ -142,7 +141,7 @@ static Status define_custom(Settings *settings, const char *name, const Setting 
 
 static void note_change(Settings *settings, const Setting *setting)
 {
-    SettingId id = id_of(setting);
+    SettingId id = setting_id(setting);
     if (id != SETTING_ID_COUNT)
         settings->has_changed = true;
     if (id < SETTING_REPORTED_COUNT)
@@ -227,7 +226,7 @@ void settings_reset_all(Settings *settings)
 {
     size_t position = 0;
     for (Setting *setting; (setting = hash_map_next(&settings->own, &position)) != NULL;) {
-        SettingId id = id_of(setting);
+        SettingId id = setting_id(setting);
         if (id != SETTING_ROLE && id != SETTING_SESSION_AUTHORIZATION)
             change(settings, setting, setting->reset, SOURCE_SET);
     }

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "base/buffer.h"
+#include "base/clock.h"
 #include "base/hash_map.h"
 #include "base/list.h"
 #include "exec/session/setting.h"
@@ -13,6 +14,7 @@
 typedef enum SettingSource {
     SOURCE_DEFAULT,
     SOURCE_COMMAND_LINE,
+    SOURCE_DATABASE,
     SOURCE_CLIENT, /* Up to here, a value is also what RESET goes back to. */
     SOURCE_SET,
     SOURCE_SET_LOCAL,
@@ -57,6 +59,20 @@ static inline const char *settings_text(const Settings *settings, SettingId id)
 {
     return settings->known[id]->current.value.text;
 }
+
+/* Of a setting in milliseconds. */
+static inline int64_t settings_microseconds(const Settings *settings, SettingId id)
+{
+    return settings_number(settings, id) * MICROSECONDS_PER_MILLISECOND;
+}
+
+static inline size_t settings_bytes(const Settings *settings, SettingId id)
+{
+    return settings_number(settings, id) * setting_unit_size(setting_definitions[id].unit);
+}
+
+/* SETTING_ID_COUNT if it has none. */
+SettingId setting_id(const Setting *setting);
 
 /* Names are not case-sensitive. NULL if there is none. */
 const Setting *settings_find(const Settings *settings, const char *name);

@@ -1,0 +1,190 @@
+#include "exec/session/instance.h"
+
+#include <openssl/rand.h>
+
+#include "base/clock.h"
+#include "base/memory.h"
+#include "exec/introspect/introspect.h"
+#include "exec/plan/statistics.h"
+#include "exec/session/state.h"
+#include "exec/session/views.h"
+
+enum {
+    FIRST_BACKEND = 1000,
+    SPARE_TRANSACTIONS = 8, /* For the server's own work. */
+};
+
+Instance *instance_create(void)
+{
+    Instance *instance = MEMORY_NEW(Instance);
+    settings_init(&instance->settings, NULL);
+    pthread_mutex_init(&instance->mutex, NULL);
+    pthread_cond_init(&instance->session_left, NULL);
+    instance->last_backend = FIRST_BACKEND;
+    return instance;
+}
+
+void instance_destroy(Instance *instance)
+{
+    pthread_cond_destroy(&instance->session_left);
+    pthread_mutex_destroy(&instance->mutex);
+    settings_release(&instance->settings);
+    memory_free(instance);
+}
+
+Status instance_set(Instance *instance, const char *name, const char *value, Error *err)
+{
+    return settings_set(&instance->settings, name, value, SOURCE_COMMAND_LINE, err);
+}
+
+const char *instance_setting_text(const Instance *instance, const char *name)
+{
+    return settings_find(&instance->settings, name)->current.value.text;
+}
+
+int64_t instance_setting_number(const Instance *instance, const char *name)
+{
+    return settings_find(&instance->settings, name)->current.value.number;
+}
+
+Status instance_open(Instance *instance, Fs *fs, const char *directory, Error *err)
+{
+    Settings *settings = &instance->settings;
+    settings_declare(settings, SETTING_DATA_DIRECTORY, directory);
+    EngineOptions options = {
+        .fs = fs,
+        .directory = directory,
+        .cache_bytes = settings_bytes(settings, SETTING_SHARED_BUFFERS),
+        .log_bytes_max = settings_bytes(settings, SETTING_MAX_WAL_SIZE),
+        .transactions_max = settings_number(settings, SETTING_MAX_CONNECTIONS) + SPARE_TRANSACTIONS,
+    };
+    TRY(engine_open(&options, &instance->engine, err));
+    if (cluster_open(instance->engine, &instance->cluster, err) != STATUS_OK) {
+        Error ignored;
+        engine_close(instance->engine, &ignored);
+        return STATUS_ERROR;
+    }
+    introspect_register_tables(instance->cluster);
+    session_register_views(instance->cluster);
+    instance->statistics = statistics_create();
+    instance->start_time = timestamp_from_clock(clock_wall());
+    return STATUS_OK;
+}
+
+Status instance_close(Instance *instance, Error *err)
+{
+    statistics_destroy(instance->statistics);
+    cluster_close(instance->cluster);
+    return engine_close(instance->engine, err);
+}
+
+/* The caller of these two holds the mutex. */
+static Session *find_session(const Instance *instance, int32_t backend)
+{
+    Session *session = instance->sessions;
+    while (session != NULL && session->context.backend != backend)
+        session = session->next;
+    return session;
+}
+
+static void post(Session *session, InterruptReason reason)
+{
+    interrupt_post(&session->interrupt, reason);
+    if (reason == INTERRUPT_TERMINATE)
+        session->client->wake(session->client);
+}
+
+static Status admit(Instance *instance, Session *session, Error *err)
+{
+    if (instance->is_shutting_down)
+        return error_raise(err, SQLSTATE_CANNOT_CONNECT_NOW,
+                           "the database system is shutting down");
+    if (instance->session_count >= settings_number(&instance->settings, SETTING_MAX_CONNECTIONS))
+        return error_raise(err, SQLSTATE_TOO_MANY_CONNECTIONS, "sorry, too many clients already");
+    do {
+        bool wraps = instance->last_backend == INT32_MAX;
+        instance->last_backend = wraps ? FIRST_BACKEND : instance->last_backend + 1;
+    } while (find_session(instance, instance->last_backend) != NULL);
+    session->context.backend = instance->last_backend;
+
+    session->next = instance->sessions;
+    session->link = &instance->sessions;
+    if (session->next != NULL)
+        session->next->link = &session->next;
+    instance->sessions = session;
+    instance->session_count++;
+    return STATUS_OK;
+}
+
+Status instance_admit(Instance *instance, Session *session, Error *err)
+{
+    if (RAND_bytes((unsigned char *)&session->cancel_secret, sizeof session->cancel_secret) != 1)
+        return error_raise(err, SQLSTATE_INTERNAL_ERROR, "could not generate random cancel key");
+    pthread_mutex_lock(&instance->mutex);
+    Status status = admit(instance, session, err);
+    pthread_mutex_unlock(&instance->mutex);
+    return status;
+}
+
+void instance_dismiss(Instance *instance, Session *session)
+{
+    if (session->context.backend == 0)
+        return;
+    pthread_mutex_lock(&instance->mutex);
+    if (session->context.transaction != NULL)
+        transaction_destroy(session->context.transaction);
+    *session->link = session->next;
+    if (session->next != NULL)
+        session->next->link = session->link;
+    instance->session_count--;
+    pthread_cond_broadcast(&instance->session_left);
+    pthread_mutex_unlock(&instance->mutex);
+}
+
+void instance_shut_down(Instance *instance)
+{
+    pthread_mutex_lock(&instance->mutex);
+    instance->is_shutting_down = true;
+    for (Session *session = instance->sessions; session != NULL; session = session->next)
+        post(session, INTERRUPT_TERMINATE);
+    while (instance->sessions != NULL)
+        pthread_cond_wait(&instance->session_left, &instance->mutex);
+    pthread_mutex_unlock(&instance->mutex);
+}
+
+void instance_cancel(Instance *instance, CancelKey key)
+{
+    pthread_mutex_lock(&instance->mutex);
+    Session *session = find_session(instance, key.backend);
+    if (session != NULL && session->cancel_secret == key.secret)
+        post(session, INTERRUPT_CANCEL);
+    pthread_mutex_unlock(&instance->mutex);
+}
+
+bool instance_signal(Instance *instance, int32_t backend, InterruptReason reason)
+{
+    pthread_mutex_lock(&instance->mutex);
+    Session *session = find_session(instance, backend);
+    if (session != NULL && reason != INTERRUPT_NONE)
+        post(session, reason);
+    pthread_mutex_unlock(&instance->mutex);
+    return session != NULL;
+}
+
+int context_other_sessions(Context *context, Oid database, bool terminate)
+{
+    Instance *instance = context->session->instance;
+    int count = 0;
+    pthread_mutex_lock(&instance->mutex);
+    for (Session *session = instance->sessions; session != NULL; session = session->next) {
+        ActivityFacts facts;
+        activity_read(&session->activity, &facts);
+        if (session == context->session || facts.database != database)
+            continue;
+        count++;
+        if (terminate)
+            post(session, INTERRUPT_TERMINATE);
+    }
+    pthread_mutex_unlock(&instance->mutex);
+    return count;
+}

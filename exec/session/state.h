@@ -1,0 +1,81 @@
+/* exec/session/state.h: the insides of an Instance and a Session, for this folder only. */
+#pragma once
+
+#include <pthread.h>
+
+#include "catalog/connection.h"
+#include "exec/session/activity.h"
+#include "exec/session/block.h"
+#include "exec/session/plan_cache.h"
+#include "exec/session/portal.h"
+#include "exec/session/session.h"
+#include "exec/session/settings.h"
+
+struct Instance {
+    Settings settings;
+    Engine *engine;
+    Cluster *cluster;
+    Statistics *statistics;
+    int64_t start_time;
+
+    pthread_mutex_t mutex; /* Guards the rest. Taken before any Activity's. */
+    pthread_cond_t session_left;
+    Session *sessions;
+    int session_count;
+    int32_t last_backend;
+    bool is_shutting_down;
+};
+
+struct Session {
+    Context context;
+    Instance *instance;
+    Client *client;
+    CatalogConnection *connection;
+    Settings settings;
+    Block block;
+
+    HashMap statements; /* The named ones: Prepared, by name. */
+    Prepared *unnamed_statement;
+    PlanCache plan_cache;
+    Portals portals;
+    uint64_t plan_epoch; /* What was bound and planned under another value is stale. */
+
+    /* These last for one call of session.h. */
+    Arena arena;
+    Bytes text;
+    Buffer retired_catalogs;
+
+    bool is_in_statement; /* Its clock runs. That may span Parse, Bind and Execute. */
+    char *reported[SETTING_REPORTED_COUNT]; /* What the client was last told. */
+
+    /* Other threads reach these, holding the instance's mutex. */
+    Session *next;
+    Session **link;
+    uint32_t cancel_secret;
+    Interrupt interrupt;
+    Activity activity;
+};
+
+/* Lists the session, and gives it its backend number and its secret. */
+Status instance_admit(Instance *instance, Session *session, Error *err);
+
+/* Destroys its Transaction, which others may look at until then, and takes it off the list. */
+void instance_dismiss(Instance *instance, Session *session);
+
+/* False if there is no such backend. INTERRUPT_NONE only asks. */
+bool instance_signal(Instance *instance, int32_t backend, InterruptReason reason);
+
+/* Every call of session.h that can fail runs between these two. `text` must outlast them both.
+ * session_leave() takes the call's result, fails the transaction if need be, and passes it on. */
+void session_enter(Session *session, Bytes text);
+Status session_leave(Session *session, Status status, Error *err);
+
+/* Starts and stops the clock of statement_timeout. */
+void session_start_statement(Session *session);
+void session_end_statement(Session *session);
+
+/* Lets go of the generations that the statement has moved on from. */
+void session_release_catalogs(Session *session);
+
+/* Turns a position in bytes of the session's text into one in characters. */
+void session_locate(const Session *session, Error *err);
