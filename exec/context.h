@@ -56,12 +56,23 @@ Status context_require_writable(const Context *context, const char *command, Err
 /* A setting as SHOW gives it, made in `arena`; NULL if there is none of that name. */
 const char *context_setting(Context *context, const char *name, Arena *arena);
 
+/* Joins the values that SET gives a setting into its text, which is NULL if there are none. */
+Status context_setting_text(Context *context, const char *name, StringList values, Arena *arena,
+                            const char **text, Error *err);
+
+/* Fails unless a session could start with this value. */
+Status context_check_setting(Context *context, const char *name, const char *value, Error *err);
+
 /* Fails with 25001 unless the statement is a transaction of its own: "<command> cannot run inside
  * a transaction block". That transaction then commits as soon as the statement ends. */
 Status context_require_own_transaction(Context *context, const char *command, Error *err);
 
-/* Commits that transaction and begins another, for a statement that works in steps. */
-Status context_commit_and_begin(Context *context, Error *err);
+/* Commits that transaction and begins another at READ COMMITTED, for a statement that works in
+ * steps. The statement's arena and its generations of the catalog stay alive. */
+Status context_restart_transaction(Context *context, Error *err);
+
+/* Counts the other sessions in a database, and tells them to end if asked. */
+int context_other_sessions(Context *context, Oid database, bool terminate);
 
 /* Fails with 55006 if an open cursor of this session reads the relation: "cannot <command> ...". */
 Status context_require_unused(Context *context, const Relation *relation, const char *command,
