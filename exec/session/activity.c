@@ -69,10 +69,12 @@ void activity_read(Activity *activity, ActivityFacts *facts)
     pthread_mutex_unlock(&activity->mutex);
 }
 
-Status activity_client_address(const ActivityFacts *facts, const Environment *environment, Arena *arena, Value *address, Error *err)
+Status activity_client_address(const ActivityFacts *facts, const Environment *environment,
+                               Arena *arena, Value *address, Error *err)
 {
     *address = value_null();
     if (facts->client_address[0] == '\0')
         return STATUS_OK;
-    return type_input(type_builtin(TYPE_INET), TYPMOD_NONE, bytes_from_string(facts->client_address), environment, arena, address, err);
+    return type_input(type_builtin(TYPE_INET), TYPMOD_NONE,
+                      bytes_from_string(facts->client_address), environment, arena, address, err);
 }

@@ -54,7 +54,8 @@ void activity_set_active(Activity *activity, Bytes query, int64_t start);
 void activity_set_idle(Activity *activity, ActivityState state);
 
 /* An inet, or NULL for a Unix socket. */
-Status activity_client_address(const ActivityFacts *facts, const Environment *environment, Arena *arena, Value *address, Error *err);
+Status activity_client_address(const ActivityFacts *facts, const Environment *environment,
+                               Arena *arena, Value *address, Error *err);
 
 /* For any thread. */
 void activity_read(Activity *activity, ActivityFacts *facts);

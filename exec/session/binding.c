@@ -4,7 +4,8 @@
 #include "exec/session/state.h"
 
 /* Where values could matter, a query is planned for them until so many plans in a row have come out
- * like the generic one. After that a run is still planned now and then, in case the values drift. */
+ * like the generic one. After that a run is still planned now and then, in case the values drift.
+ */
 enum {
     AGREEMENTS_NEEDED = 5,
     RUNS_BETWEEN_TRIALS = 100,
@@ -75,8 +76,8 @@ static Status bind_request(Context *context, const BindingRequest *request, Bind
     BindOptions options = {.infers_parameters = request->infers_parameters,
                            .lifts_literals = request->lifts_literals};
     for (int i = 0; i < request->parameter_count; i++) {
-        Oid oid = request->parameter_types[i] != OID_NONE ? request->parameter_types[i]
-                                                          : TYPE_UNKNOWN;
+        Oid oid =
+            request->parameter_types[i] != OID_NONE ? request->parameter_types[i] : TYPE_UNKNOWN;
         const Type *type;
         TRY(catalog_type(context->catalog, oid, &type, err));
         if (type == NULL)

@@ -56,7 +56,8 @@ void block_rollback_to(Session *session, const BlockMark *mark);
 /* The snapshot for a statement, which has taken its table locks. */
 Status block_take_snapshot(Session *session, Snapshot **snapshot, Error *err);
 
-/* For a statement that takes its own snapshots: like a query, it fixes what the transaction sees. */
+/* For a statement that takes its own snapshots: like a query, it fixes what the transaction sees.
+ */
 Status block_fix_snapshot(Session *session, Error *err);
 
 Status block_set_level(Session *session, IsolationLevel level, Error *err);

@@ -35,10 +35,10 @@ static Status read_options(AstOptionList given, Explanation *explanation, Error 
         bool *value;
         bool is_given;
     } flags[] = {
-        {.name = "timing", &options->timing},       {.name = "summary", &options->summary},
+        {.name = "timing", &options->timing},        {.name = "summary", &options->summary},
         {.name = "analyze", &explanation->analyzes}, {.name = "verbose", &options->verbose},
-        {.name = "costs", &options->costs},         {.name = "buffers", &adds_nothing},
-        {.name = "settings", &adds_nothing},        {.name = "wal", &adds_nothing},
+        {.name = "costs", &options->costs},          {.name = "buffers", &adds_nothing},
+        {.name = "settings", &adds_nothing},         {.name = "wal", &adds_nothing},
     };
     *explanation = (Explanation){.options.costs = true};
     for (int i = 0; i < given.count; i++) {

@@ -2,8 +2,8 @@
 #include <ctype.h>
 #include <strings.h>
 
-#include "exec/session/setting.h"
 #include "base/clock.h"
+#include "exec/session/setting.h"
 #include "types/datetime.h"
 #include "types/text.h"
 #include "types/type.h"

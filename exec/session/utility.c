@@ -110,8 +110,8 @@ static Status read_vacuum_options(const AstStatement *syntax, bool *analyzes, Er
 {
     static const char *const names[] = {
         "verbose",       "skip_locked", /* ANALYZE has only these. */
-        "analyze",       "freeze",      "full",    "disable_page_skipping", "index_cleanup",
-        "process_toast", "truncate",    "parallel"};
+        "analyze",       "freeze",        "full",     "disable_page_skipping",
+        "index_cleanup", "process_toast", "truncate", "parallel"};
     size_t known = syntax->kind == STATEMENT_VACUUM ? COUNT_OF(names) : 2;
     *analyzes = syntax->kind == STATEMENT_ANALYZE;
     for (int i = 0; i < syntax->vacuum.options.count; i++) {

@@ -44,15 +44,16 @@ static Status choices_of(const SettingDefinition *definition, Arena *arena, Valu
     ValueList choices = {0};
     for (const char *const *choice = definition->choices; *choice != NULL; choice++)
         LIST_APPEND(arena, &choices, value_from_string(*choice));
-    return array_make_list(type_builtin(TYPE_TEXT), choices.items, choices.count, arena, array, err);
+    return array_make_list(type_builtin(TYPE_TEXT), choices.items, choices.count, arena, array,
+                           err);
 }
 
 static const VirtualColumn settings_columns[] = {
-    {"name", TYPE_TEXT},       {"setting", TYPE_TEXT},    {"unit", TYPE_TEXT},
-    {"category", TYPE_TEXT},   {"short_desc", TYPE_TEXT}, {"extra_desc", TYPE_TEXT},
-    {"context", TYPE_TEXT},    {"vartype", TYPE_TEXT},    {"source", TYPE_TEXT},
-    {"min_val", TYPE_TEXT},    {"max_val", TYPE_TEXT},    {"enumvals", TYPE_TEXT_ARRAY},
-    {"boot_val", TYPE_TEXT},   {"reset_val", TYPE_TEXT},  {"sourcefile", TYPE_TEXT},
+    {"name", TYPE_TEXT},       {"setting", TYPE_TEXT},         {"unit", TYPE_TEXT},
+    {"category", TYPE_TEXT},   {"short_desc", TYPE_TEXT},      {"extra_desc", TYPE_TEXT},
+    {"context", TYPE_TEXT},    {"vartype", TYPE_TEXT},         {"source", TYPE_TEXT},
+    {"min_val", TYPE_TEXT},    {"max_val", TYPE_TEXT},         {"enumvals", TYPE_TEXT_ARRAY},
+    {"boot_val", TYPE_TEXT},   {"reset_val", TYPE_TEXT},       {"sourcefile", TYPE_TEXT},
     {"sourceline", TYPE_INT4}, {"pending_restart", TYPE_BOOL},
 };
 
