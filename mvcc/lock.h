@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include <stddef.h>
 #include <stdint.h>
 
 #include "base/error.h"
@@ -59,6 +60,18 @@ bool lock_try_acquire(Locker *locker, LockTag tag, LockMode mode, LockScope scop
 
 /* Returns whether the lock was held in session scope. */
 bool lock_release_session(Locker *locker, LockTag tag, LockMode mode);
+
+void locker_release_session_locks(Locker *locker);
+
+/* Waits for the end of the transactions that now hold `tag` in a mode that conflicts with `mode`.
+ * Takes nothing and keeps no one out. Fails as lock_acquire() does. */
+Status lock_wait_for_holders(Locker *locker, LockTag tag, LockMode mode, Error *err);
+
+/* Any thread may ask. */
+bool locker_is_waiting(const Locker *locker);
+
+/* The number of entries that it has in the lock table, for callers that must bound it. */
+size_t locker_hold_count(const Locker *locker);
 
 /* Limits each later wait; zero lifts the limit. */
 void locker_set_timeout(Locker *locker, int64_t microseconds);

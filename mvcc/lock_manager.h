@@ -1,7 +1,7 @@
 /* mvcc/lock_manager.h: what transactions and tables need of the lock manager, beyond mvcc/lock.h.
  *
  * A row's stamp is its writer's lock, and the manager hears of it only when someone must wait. The
- * waiter then enters the lock on the writer's behalf and queues behind it. So a claim on a row is:
+ * waiter then joins the row's queue and watches the writer. So a claim on a row is:
  *
  *     for (;;) {
  *         latch the page;

@@ -37,6 +37,10 @@ void transaction_begin(Transaction *transaction, Isolation isolation);
 void transaction_set_isolation(Transaction *transaction, Isolation isolation);
 Isolation transaction_isolation(const Transaction *transaction);
 
+/* For a serializable transaction that will not write, before its first snapshot_take(): waits for
+ * a snapshot that can be part of no cycle, so that the transaction cannot fail to serialize. */
+Status transaction_defer(Transaction *transaction, Error *err);
+
 typedef struct CommitOptions {
     bool synchronous; /* Wait until the commit is durable. */
 

@@ -4,6 +4,7 @@ units = [
 ]
 
 concurrent_units = [
+  'lock',
   'wal',
 ]
 

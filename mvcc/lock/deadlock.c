@@ -1,0 +1,135 @@
+/* Every wait is checked as it begins, so the graph had no cycle before, and any cycle now passes
+ * through the newest waiter. */
+#include "mvcc/lock/deadlock.h"
+
+#include <inttypes.h>
+
+#include "base/buffer.h"
+#include "mvcc/lock/inspect.h"
+
+typedef struct Search {
+    Locker *origin;
+    uint64_t visit;
+    bool
+        follows_queues; /* Count waiting for one's turn as an edge, besides waiting for a holder. */
+
+    /* Of the cycle that was found. */
+    Wait *queued;   /* The last in it that waits only for its turn. */
+    IntList *trail; /* If set, receives the backends in reverse order. */
+} Search;
+
+static bool leads_to_origin(Search *search, Locker *locker);
+
+static bool blocker_leads_to_origin(Search *search, Wait *wait)
+{
+    if (wait->watch.locker != NULL && leads_to_origin(search, wait->watch.locker))
+        return true;
+    const Hold *request = wait->request;
+    if (request == NULL)
+        return false;
+    const Hold *hold;
+    LIST_FOREACH (hold, &request->lock->holds, in_lock)
+        if (holds_conflict(hold, request) && leads_to_origin(search, hold->locker))
+            return true;
+    if (!search->follows_queues || wait->skips_queue)
+        return false;
+
+    for (Wait *ahead = wait; (ahead = TAILQ_PREV(ahead, WaitQueue, in_queue)) != NULL;) {
+        if (!holds_conflict(ahead->request, request))
+            continue;
+        if (leads_to_origin(search, ahead->locker)) {
+            search->queued = search->queued != NULL ? search->queued : wait;
+            return true;
+        }
+        /* It waits for all the rest too. Stopping keeps the search of a long queue linear. */
+        if (ahead->request->mode == request->mode && !ahead->skips_queue)
+            break;
+    }
+    return false;
+}
+
+/* Recurses once for each waiting session at most. */
+static bool leads_to_origin(Search *search, Locker *locker)
+{
+    if (locker != search->origin) {
+        if (!atomic_load(&locker->is_waiting) || locker->wait.visit == search->visit)
+            return false;
+        locker->wait.visit = search->visit;
+        if (!blocker_leads_to_origin(search, &locker->wait))
+            return false;
+    }
+    if (search->trail != NULL)
+        LIST_APPEND(&search->origin->deadlock_arena, search->trail, locker->backend);
+    return true;
+}
+
+static bool finds_cycle(Search *search)
+{
+    Locker *origin = search->origin;
+    search->visit = ++origin->manager->last_visit;
+    search->queued = NULL;
+    return atomic_load(&origin->is_waiting) && blocker_leads_to_origin(search, &origin->wait);
+}
+
+static void describe_wait(const Wait *wait, Buffer *text)
+{
+    if (wait->request == NULL) {
+        buffer_format(text, "ShareLock on transaction %" PRIu64, wait->watch.transaction_id);
+        return;
+    }
+    LockTag tag = hold_tag(wait->request);
+    buffer_format(text, "%s on ", lock_mode_name(wait->request->mode));
+    if (tag.kind == LOCK_ON_ROW) {
+        buffer_format(text, "row %" PRIu64 " of relation file %" PRIu64, tag.object, tag.space);
+        return;
+    }
+    if (tag.kind == LOCK_ON_ADVISORY_PAIR)
+        buffer_format(text, "advisory lock (%d, %d)", (int32_t)(tag.object >> 32),
+                      (int32_t)tag.object);
+    else if (tag.kind == LOCK_ON_ADVISORY)
+        buffer_format(text, "advisory lock %" PRId64, (int64_t)tag.object);
+    else
+        buffer_format(text, "%s %" PRIu64, tag.kind == LOCK_ON_RELATION ? "relation" : "object",
+                      tag.object);
+    buffer_format(text, " of database %" PRIu64, tag.space);
+}
+
+/* The trail starts with the origin, and each in it is waited for by the next. */
+static Status report(Locker *origin, Error *err)
+{
+    IntList *cycle = &origin->deadlock_backends;
+    for (int low = 1, high = cycle->count - 1; low < high; low++, high--) {
+        int backend = cycle->items[low];
+        cycle->items[low] = cycle->items[high];
+        cycle->items[high] = backend;
+    }
+    Buffer text = buffer_in(&origin->deadlock_arena);
+    for (int i = 0; i < cycle->count; i++) {
+        buffer_format(&text, "%sProcess %d waits for ", i == 0 ? "" : "\n", cycle->items[i]);
+        describe_wait(&lock_find_waiter(origin->manager, cycle->items[i])->wait, &text);
+        buffer_format(&text, "; blocked by process %d.", cycle->items[(i + 1) % cycle->count]);
+    }
+    error_set(err, SQLSTATE_DEADLOCK_DETECTED, "deadlock detected");
+    error_detail(err, "%s", buffer_string(&text));
+    error_hint(err, "The view sengi_conflicts shows the statements.");
+    return STATUS_ERROR;
+}
+
+Status deadlock_check(Visit *visit, Locker *locker, Error *err)
+{
+    Search search = {.origin = locker, .follows_queues = true};
+    if (!finds_cycle(&search))
+        return STATUS_OK;
+
+    arena_reset(&locker->deadlock_arena);
+    locker->deadlock_backends = (IntList){0};
+    if (finds_cycle(&(Search){.origin = locker, .trail = &locker->deadlock_backends}))
+        return report(locker, err);
+
+    /* Each round takes edges away and adds none between waiters, so this ends. */
+    do {
+        search.queued->skips_queue = true;
+        lock_grant_waiters(visit, search.queued->request->lock);
+    } while (finds_cycle(&search));
+    return STATUS_OK;
+}

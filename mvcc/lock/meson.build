@@ -1,0 +1,6 @@
+sources += files(
+  'deadlock.c',
+  'inspect.c',
+  'locker.c',
+  'queue.c',
+)
