@@ -1,2 +1,4 @@
+subdir('lock')
+
 sources += files(
 )
