@@ -53,6 +53,10 @@ void context_notice(Context *context, Severity severity, const char *sqlstate, c
 /* Fails with 25006 in a read-only transaction: "cannot execute <command> in ...". */
 Status context_require_writable(const Context *context, const char *command, Error *err);
 
+/* The row of `relation` that a cursor is on, for WHERE CURRENT OF; zero if it has none of it. */
+Status context_cursor_row(Context *context, const char *cursor, const Relation *relation,
+                          uint64_t *id, Error *err);
+
 /* A setting as SHOW gives it, made in `arena`; NULL if there is none of that name. */
 const char *context_setting(Context *context, const char *name, Arena *arena);
 

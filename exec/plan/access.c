@@ -77,7 +77,8 @@ Status table_describe(Planner *planner, const Source *source, bool needs_row_id,
     const Snapshot *snapshot = planner->options->snapshot;
     for (int i = 0; i < relation->indexes.count; i++) {
         const Index *index = relation->indexes.items[i];
-        if (index->is_valid && (snapshot == NULL || tree_is_visible(snapshot, index->tree)))
+        if (index->is_valid && planner->context->enable_indexscan &&
+            (snapshot == NULL || tree_is_visible(snapshot, index->tree)))
             TRY(describe_index(planner, table, index, err));
     }
     return STATUS_OK;
@@ -162,6 +163,7 @@ static PlanNode *scan_node(Planner *planner, PlanKind kind, const Table *table, 
     node->scan.table = table->rows;
     node->scan.probes = path->probes;
     node->scan.key_column = -1;
+    node->scan.cursor = table->cursor;
     node->conditions = conditions_cheapest_first(planner->arena, path->filter);
     node_provides(planner, node, table->columns);
     node_uses_all(planner, node, conditions);
@@ -205,6 +207,10 @@ PlanNode *access_cheapest(Planner *planner, const Table *table, ExprList conditi
         return virtual_scan(planner, table, conditions);
     Path best = {.filter = conditions, .rows_read = table->row_count};
     best.cost = COST_TABLE_START + table->row_count * COST_TABLE_ROW;
+    if (table->cursor != NULL)
+        return scan_node(planner, PLAN_SCAN, table, conditions, &(Path){.filter = conditions});
+    if (!planner->context->enable_seqscan)
+        best.cost += COST_DISABLED;
     try_indexes(planner, table, conditions, &best);
     for (int i = 0; i < conditions.count && table->indexes.count > 0 && !is_point(&best); i++)
         if (conditions.items[i]->kind == EXPR_OR)

@@ -15,6 +15,7 @@ typedef struct Table {
     TableRows rows;
     ColumnSet columns; /* With the row id. */
     double row_count;
+    const char *cursor; /* WHERE CURRENT OF this one. */
     LIST(IndexShape) indexes;
 } Table;
 

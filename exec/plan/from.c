@@ -237,6 +237,8 @@ static Status flatten_relation(const Flattening *into, const Source *source, Err
     Table *table;
     bool needs_row_id = source == into->request->target || source->row_lock != LOCK_NONE;
     TRY(table_describe(into->planner, source, needs_row_id, &table, err));
+    if (source == into->request->target)
+        table->cursor = into->request->cursor;
     add_item(into->planner, into->group, (JoinItem){.columns = table->columns, .table = table});
     return STATUS_OK;
 }

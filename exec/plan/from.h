@@ -43,6 +43,7 @@ typedef struct FromRequest {
     SourceList sources;
     Expr *where;
     const Source *target; /* Needs its row ids, as do the sources that are locked. */
+    const char *cursor;   /* Whose row alone is read from the target. */
     bool may_lock;        /* The query can take over the row locks of a view that is merged in. */
 } FromRequest;
 

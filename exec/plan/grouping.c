@@ -56,7 +56,7 @@ static PlanNode *group_by(Planner *planner, const Grouping *grouping, IntList se
         LIST_APPEND(arena, &keys, grouping->key_inputs.items[set.items[i]]);
         LIST_APPEND(arena, &columns, key.column);
     }
-    bool hashes = keys.count > 0 && !grouping->needs_sorting;
+    bool hashes = keys.count > 0 && !grouping->needs_sorting && planner->context->enable_hashagg;
     PlanNode *node =
         hashes ? node_new(planner, PLAN_HASH_AGGREGATE, input, NULL)
                : node_new(planner, PLAN_SORTED_AGGREGATE, node_sort(planner, input, keys), NULL);

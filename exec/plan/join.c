@@ -101,10 +101,12 @@ static Status next_step(JoinGraph *graph, const Step *previous, int item, bool k
     step->rows = fmax(1, step->joined_rows * kept[EDGE_FILTERS]);
 
     double pairs = outer_rows * node->rows;
-    consider(step, METHOD_LOOP, node,
-             vertex->lateral != 0 ? outer_rows * node->cost + pairs * COST_OPERATION
-                                  : node->cost + (node->rows + pairs) * COST_STORED_ROW);
-    if (can_hash && vertex->lateral == 0 && !keeps_order) {
+    const Context *context = graph->planner->context;
+    double loop_penalty = context->enable_nestloop ? 0 : COST_DISABLED;
+    double loop_cost = vertex->lateral != 0 ? outer_rows * node->cost + pairs * COST_OPERATION
+                                            : node->cost + (node->rows + pairs) * COST_STORED_ROW;
+    consider(step, METHOD_LOOP, node, loop_penalty + loop_cost);
+    if (can_hash && context->enable_hashjoin && vertex->lateral == 0 && !keeps_order) {
         consider(step, METHOD_HASH, node, node->cost + hash_cost(node->rows, outer_rows));
         if (join == JOIN_INNER || join == JOIN_LEFT)
             consider(step, METHOD_HASH_SWAPPED, node,
@@ -113,7 +115,7 @@ static Status next_step(JoinGraph *graph, const Step *previous, int item, bool k
     PlanNode *lookup;
     TRY(join_graph_lookup(graph, joined, item, &lookup, err));
     if (lookup != NULL)
-        consider(step, METHOD_LOOKUP, lookup, outer_rows * lookup->cost);
+        consider(step, METHOD_LOOKUP, lookup, loop_penalty + outer_rows * lookup->cost);
     step->cost += previous->cost + step->joined_rows * COST_ROW;
     return STATUS_OK;
 }

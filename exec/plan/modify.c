@@ -67,9 +67,10 @@ Status plan_modify(Planner *planner, const Query *query, PlanNode **result, Erro
 {
     Arena *arena = planner->arena;
     const Source *target = query->target;
-    if (query->current_of != NULL)
-        return error_unsupported(err, "WHERE CURRENT OF");
-    FromRequest request = {.sources = query->from, .where = query->where, .target = target};
+    FromRequest request = {.sources = query->from,
+                           .where = query->where,
+                           .target = target,
+                           .cursor = query->current_of};
     if (query->kind == QUERY_MERGE)
         request = (FromRequest){.sources = merge_sources(arena, query), .target = target};
     JoinGroup group;

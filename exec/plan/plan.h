@@ -156,6 +156,7 @@ struct PlanNode {
             IndexProbeList probes; /* None to read the whole table. */
             int key_column;        /* Of a virtual table: it must equal `key`. Or -1. */
             Expr *key;
+            const char *cursor; /* If set, it reads only the row that this cursor is on. */
         } scan;
 
         ExprRows values;
@@ -212,7 +213,6 @@ struct PlanNode {
             OnConflict on_conflict;
             LIST(MergeClause) merge_clauses;
             Recheck recheck;
-            const char *current_of;
             bool returns_rows;
             bool is_top_level;
         } modify;

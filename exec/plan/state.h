@@ -40,3 +40,4 @@ typedef LIST(OrderTerm) Ordering;
 #define COST_HASH_PROBE 20.0
 #define COST_SORT_ROW 100.0
 #define COST_STORED_ROW 15.0
+#define COST_DISABLED 1e13 /* Added to what an enable_* setting has switched off. */

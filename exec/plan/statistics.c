@@ -75,7 +75,11 @@ void statistics_destroy(Statistics *statistics)
 void statistics_forget(Statistics *statistics, TreeId table)
 {
     pthread_mutex_lock(&statistics->mutex);
-    free_table(statistics, hash_map_remove(&statistics->tables, bytes_make(&table, sizeof table)));
+    if (table == TREE_NONE)
+        forget_all(statistics);
+    else
+        free_table(statistics,
+                   hash_map_remove(&statistics->tables, bytes_make(&table, sizeof table)));
     pthread_mutex_unlock(&statistics->mutex);
 }
 

@@ -10,7 +10,7 @@
 Statistics *statistics_create(void);
 void statistics_destroy(Statistics *statistics);
 
-/* Has the next plan take a new sample. */
+/* Has the next plan take a new sample; of every table, for TREE_NONE. */
 void statistics_forget(Statistics *statistics, TreeId table);
 
 enum {

@@ -1,6 +1,7 @@
 /* exec/run/load.h: inserts rows that come from outside a plan: COPY, and CREATE TABLE AS. */
 #pragma once
 
+#include "exec/bind/expr.h"
 #include "exec/context.h"
 
 typedef struct Loader Loader;
@@ -10,10 +11,15 @@ typedef struct Loader Loader;
 Status loader_create(Context *context, const Relation *table, IntList columns, Loader **loader,
                      Error *err);
 
+/* Rows for which `where` is not true are left out. Its column N is the table's column N. */
+Status loader_set_filter(Loader *loader, const Expr *where, int column_count, Error *err);
+
 /* The values have their columns' types and modifiers. Checks domains and constraints. */
 Status loader_insert(Loader *loader, const Value *values, Error *err);
 
 /* Runs the checks that wait for the end of the statement. */
 Status loader_finish(Loader *loader, Error *err);
+
+uint64_t loader_row_count(const Loader *loader);
 
 void loader_destroy(Loader *loader);

@@ -1,0 +1,257 @@
+/* Reads a table, whole or through its indexes, decoding only as many columns as are needed. */
+#include "exec/run/index_key.h"
+#include "exec/run/operator.h"
+#include "exec/run/ranges.h"
+
+typedef struct Probe {
+    const IndexProbe *plan;
+    Ranges *ranges;
+    IndexKeyer keyer;
+    Program arm;
+} Probe;
+
+typedef struct Scan {
+    Operator base;
+    const Relation *table;
+    Value *row;
+    int decoded_count;
+    Value *row_id;
+    Value unused_row_id;
+    int position; /* In the present batch. */
+    int count;
+
+    TableScan *table_scan;
+    const StoredRow *rows;
+
+    IndexScan *index_scan;
+    const IndexEntry *entries;
+    Probe *probes;
+    Probe *probe;
+    bool is_range_open;
+    Buffer *fetched;
+    RowId cursor_row;
+} Scan;
+
+static void release(void *owner, bool is_final)
+{
+    Scan *scan = owner;
+    if (is_final && scan->table_scan != NULL)
+        table_scan_destroy(scan->table_scan);
+    if (is_final && scan->index_scan != NULL)
+        index_scan_destroy(scan->index_scan);
+}
+
+static Status accept_row(Scan *scan, RowId id, bool *found, Error *err)
+{
+    *scan->row_id = value_integer((int64_t)id);
+    return program_test(&scan->base.filter, found, err);
+}
+
+static Status fetch_row(Scan *scan, RowId id, int column_count, bool *found, Error *err)
+{
+    const Relation *table = scan->table;
+    TRY(table_fetch(scan->base.workspace->snapshot, table->tree, id, scan->fetched, found, err));
+    if (!*found)
+        return STATUS_OK;
+    return row_decode(table->fields, column_count, buffer_bytes(scan->fetched), scan->row, err);
+}
+
+static Status table_start(Operator *self, UNUSED Error *err)
+{
+    Scan *scan = (Scan *)self;
+    scan->position = scan->count = 0;
+    table_scan_start(scan->table_scan, self->workspace->snapshot, scan->table->tree, 0);
+    return STATUS_OK;
+}
+
+static Status table_next(Operator *self, bool *found, Error *err)
+{
+    Scan *scan = (Scan *)self;
+    for (*found = false; !*found;) {
+        if (scan->position == scan->count) {
+            TRY(workspace_check_interrupt(self->workspace, err));
+            TRY(table_scan_next(scan->table_scan, &scan->rows, &scan->count, err));
+            scan->position = 0;
+            if (scan->count == 0)
+                break;
+        }
+        const StoredRow *stored = &scan->rows[scan->position++];
+        if (scan->decoded_count > 0)
+            TRY(row_decode(scan->table->fields, scan->decoded_count, stored->data, scan->row, err));
+        TRY(accept_row(scan, stored->id, found, err));
+    }
+    return STATUS_OK;
+}
+
+static Status cursor_start(Operator *self, Error *err)
+{
+    Scan *scan = (Scan *)self;
+    scan->count = 1;
+    return context_cursor_row(self->workspace->context, self->node->scan.cursor, scan->table,
+                              &scan->cursor_row, err);
+}
+
+static Status cursor_next(Operator *self, bool *found, Error *err)
+{
+    Scan *scan = (Scan *)self;
+    *found = false;
+    if (scan->count-- == 0 || scan->cursor_row == 0)
+        return STATUS_OK;
+    TRY(fetch_row(scan, scan->cursor_row, scan->table->column_count, found, err));
+    return *found ? accept_row(scan, scan->cursor_row, found, err) : STATUS_OK;
+}
+
+static Status index_start(Operator *self, Error *err)
+{
+    Scan *scan = (Scan *)self;
+    scan->position = scan->count = 0;
+    scan->is_range_open = false;
+    scan->probe = scan->probes;
+    return ranges_start(scan->probe->ranges, err);
+}
+
+static Status open_next_range(Scan *scan, Error *err)
+{
+    const Probe *last = &scan->probes[scan->base.node->scan.probes.count - 1];
+    KeyRange range;
+    while (!ranges_next(scan->probe->ranges, &range)) {
+        if (scan->probe == last)
+            return STATUS_OK;
+        TRY(ranges_start((++scan->probe)->ranges, err));
+    }
+    const IndexProbe *plan = scan->probe->plan;
+    index_scan_start(scan->index_scan, scan->base.workspace->snapshot, plan->index->tree, range,
+                     plan->backward);
+    scan->is_range_open = true;
+    return STATUS_OK;
+}
+
+/* Leaves the batch empty only at the end. */
+static Status next_entries(Scan *scan, Error *err)
+{
+    scan->position = scan->count = 0;
+    while (scan->count == 0) {
+        if (!scan->is_range_open)
+            TRY(open_next_range(scan, err));
+        if (!scan->is_range_open)
+            break;
+        TRY(workspace_check_interrupt(scan->base.workspace, err));
+        TRY(index_scan_next(scan->index_scan, &scan->entries, &scan->count, err));
+        scan->is_range_open = scan->count > 0;
+    }
+    return STATUS_OK;
+}
+
+/* Finds nothing if the version that the snapshot sees does not have the entry's key. */
+static Status fetch_entry(Scan *scan, const IndexEntry *entry, bool *found, Error *err)
+{
+    int count = entry->is_certain ? scan->decoded_count : scan->table->column_count;
+    *found = true;
+    if (count > 0 || !entry->is_certain)
+        TRY(fetch_row(scan, entry->id, count, found, err));
+    if (*found && !entry->is_certain) {
+        Bytes key;
+        TRY(index_keyer_compute(&scan->probe->keyer, &key, err));
+        *found = bytes_equal(key, entry->key);
+    }
+    return STATUS_OK;
+}
+
+static Status is_first_true_arm(const Scan *scan, bool *is_first, Error *err)
+{
+    for (const Probe *probe = scan->probes; probe <= scan->probe; probe++) {
+        bool is_true;
+        TRY(program_test(&probe->arm, &is_true, err));
+        *is_first = is_true && probe == scan->probe;
+        if (is_true)
+            break;
+    }
+    return STATUS_OK;
+}
+
+static Status index_next(Operator *self, bool *found, Error *err)
+{
+    Scan *scan = (Scan *)self;
+    for (*found = false; !*found;) {
+        if (scan->position == scan->count)
+            TRY(next_entries(scan, err));
+        if (scan->count == 0)
+            break;
+        const IndexEntry *entry = &scan->entries[scan->position++];
+        TRY(fetch_entry(scan, entry, found, err));
+        if (*found && scan->probe->plan->arm != NULL)
+            TRY(is_first_true_arm(scan, found, err));
+        if (*found)
+            TRY(accept_row(scan, entry->id, found, err));
+    }
+    return STATUS_OK;
+}
+
+static int columns_needed(const PlanNode *node)
+{
+    const Source *source = node->scan.table.source;
+    for (int count = source->columns.count; count > 0; count--) {
+        ColumnId column = source->first_column + count - 1;
+        if (column_set_has(node->reads, column))
+            return count;
+        for (int i = 0; i < node->carried.count; i++)
+            if (node->carried.items[i] == column)
+                return count;
+    }
+    return 0;
+}
+
+static Status prepare_probe(Scan *scan, Probe *probe, const IndexProbe *plan, Error *err)
+{
+    Workspace *workspace = scan->base.workspace;
+    Expr *arm = plan->arm;
+    probe->plan = plan;
+    TRY(ranges_create(workspace, plan, &probe->ranges, err));
+    TRY(index_keyer_prepare(&probe->keyer, workspace, scan->table, plan->index, scan->row, err));
+    return compile_filter(workspace, (ExprList){&arm, 1, 0}, &probe->arm, err);
+}
+
+static Status prepare(Operator *self, Error *err)
+{
+    Scan *scan = (Scan *)self;
+    Workspace *workspace = self->workspace;
+    TableRows rows = self->node->scan.table;
+    scan->table = rows.source->relation;
+    if (!scan->table->is_populated) {
+        error_set(err, SQLSTATE_OBJECT_NOT_IN_PREREQUISITE_STATE,
+                  "materialized view \"%s\" has not been populated", scan->table->name);
+        error_hint(err, "Use the REFRESH MATERIALIZED VIEW command.");
+        return STATUS_ERROR;
+    }
+    scan->row = &workspace->registers[rows.source->first_column];
+    scan->decoded_count = columns_needed(self->node);
+    scan->row_id =
+        rows.row_id != COLUMN_NONE ? &workspace->registers[rows.row_id] : &scan->unused_row_id;
+    workspace_own(workspace, release, scan);
+
+    IndexProbeList probes = self->node->scan.probes;
+    if (probes.count == 0 && self->node->scan.cursor == NULL) {
+        scan->table_scan = table_scan_create();
+        return STATUS_OK;
+    }
+    scan->fetched = workspace_new_buffer(workspace);
+    if (self->node->scan.cursor != NULL) {
+        self->start = cursor_start;
+        self->next = cursor_next;
+        return STATUS_OK;
+    }
+    self->start = index_start;
+    self->next = index_next;
+    scan->index_scan = index_scan_create();
+    scan->probes = ARENA_ARRAY(&workspace->arena, Probe, probes.count);
+    for (int i = 0; i < probes.count; i++)
+        TRY(prepare_probe(scan, &scan->probes[i], &probes.items[i], err));
+    return STATUS_OK;
+}
+
+uint64_t scan_current_row(const Operator *scan)
+{
+    return (uint64_t)((const Scan *)scan)->row_id->integer;
+}
+
+const OperatorKind scan_operator = {sizeof(Scan), prepare, table_start, .next = table_next};

@@ -1,0 +1,6 @@
+/* exec/run/subplan.h: subqueries inside expressions. One that is not correlated runs once. */
+#pragma once
+
+#include "exec/run/compile.h"
+
+Status compile_subplan(Compiler *compiler, const Expr *subquery, Special **special, Error *err);
