@@ -21,7 +21,7 @@ enum {
     STORED_QUERY = 'q',
 };
 
-_Static_assert(EXPR_GROUPING == 27 && FORM_SPECIAL_SYNTAX == 4 && COMPARE_NOT_DISTINCT == 7 &&
+_Static_assert(EXPR_GROUPING == 29 && FORM_SPECIAL_SYNTAX == 4 && COMPARE_NOT_DISTINCT == 7 &&
                    TEST_NOT_FALSE == 7 && SUBQUERY_ARRAY == 4 && SOURCE_JOIN == 5 &&
                    JOIN_FULL == 3 && WAIT_NOWAIT == 2 && LOCK_FOR_UPDATE == 12 &&
                    FRAME_GROUPS == 2 && BOUND_FOLLOWING == 3 && EXCLUDE_TIES == 3 &&
