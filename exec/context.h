@@ -84,3 +84,6 @@ Status context_require_unused(Context *context, const Relation *relation, const 
 
 /* The text of the statement that is running. Valid until it ends. */
 Bytes context_statement_text(const Context *context);
+
+/* The start of another session's latest query, made in `arena`; NULL if that session has gone. */
+const char *context_backend_query(Context *context, int32_t backend, Arena *arena);

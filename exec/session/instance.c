@@ -188,3 +188,16 @@ int context_other_sessions(Context *context, Oid database, bool terminate)
     pthread_mutex_unlock(&instance->mutex);
     return count;
 }
+
+const char *context_backend_query(Context *context, int32_t backend, Arena *arena)
+{
+    Instance *instance = context->session->instance;
+    ActivityFacts facts;
+    pthread_mutex_lock(&instance->mutex);
+    Session *session = find_session(instance, backend);
+    if (session != NULL)
+        activity_read(&session->activity, &facts);
+    pthread_mutex_unlock(&instance->mutex);
+    return session != NULL ? arena_string(arena, bytes_make(facts.query, facts.query_length))
+                           : NULL;
+}
