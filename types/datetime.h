@@ -116,6 +116,9 @@ int date_day_of_year(int64_t date);
 /* The week of ISO 8601, from 1, and the year it belongs to. */
 int date_iso_week(int64_t date, int *iso_year);
 
+/* The Monday on or before it. */
+int64_t date_start_of_week(int64_t date);
+
 /* The Monday of week 1. */
 int64_t date_of_iso_year(int iso_year);
 
@@ -133,6 +136,11 @@ CalendarTime timestamp_split(int64_t timestamp, int32_t offset);
 /* The reverse. `local.time` may be any length. False if the result is out of range. */
 bool timestamp_join(CalendarTime local, int32_t offset, int64_t *timestamp);
 
+/* As a clock in `zone` shows it. A local time that the zone skips is read with the offset from
+ * before the change, and one that it repeats with the offset from after. */
+CalendarTime timestamp_split_in(int64_t timestamp, const TimeZone *zone);
+bool timestamp_join_in(CalendarTime local, const TimeZone *zone, int64_t *timestamp);
+
 /* Rounds microseconds to `precision` digits of a second. False on overflow. */
 bool time_round(int64_t time, int precision, int64_t *rounded);
 
@@ -148,6 +156,54 @@ __int128 interval_span(Interval interval);
 
 TimeTz timetz_open(Value value);
 Value timetz_make(TimeTz time, Arena *arena);
+
+/* What a field of a date, a time or an interval counts. */
+typedef enum TimeUnit {
+    UNIT_NONE,
+    UNIT_MICROSECOND,
+    UNIT_MILLISECOND,
+    UNIT_SECOND,
+    UNIT_MINUTE,
+    UNIT_HOUR,
+    UNIT_DAY,
+    UNIT_WEEK,
+    UNIT_MONTH,
+    UNIT_QUARTER,
+    UNIT_YEAR,
+    UNIT_DECADE,
+    UNIT_CENTURY,
+    UNIT_MILLENNIUM,
+    UNIT_ZONE,
+    UNIT_ZONE_HOUR,
+    UNIT_ZONE_MINUTE,
+
+    /* These only extract() knows. */
+    UNIT_EPOCH,
+    UNIT_JULIAN,
+    UNIT_WEEKDAY,
+    UNIT_ISO_WEEKDAY,
+    UNIT_DAY_OF_YEAR,
+    UNIT_ISO_YEAR,
+} TimeUnit;
+
+/* By any of its names, in any case. */
+TimeUnit time_unit_find(Bytes name);
+
+/* The length of a unit up to UNIT_DAY in microseconds, and of one from UNIT_MONTH to
+ * UNIT_MILLENNIUM in months. */
+int64_t time_unit_size(TimeUnit unit);
+
+/* Drops what is finer than `unit`, which has a size. */
+Interval interval_truncate(Interval interval, TimeUnit unit);
+
+/* "<what> out of range", with 22008. */
+static inline Status datetime_out_of_range(const char *what, Error *err)
+{
+    return error_raise(err, SQLSTATE_DATETIME_FIELD_OVERFLOW, "%s out of range", what);
+}
+
+/* Appends "+05", or "+05:30" or "+05:30:15" if it takes that. */
+void zone_offset_format(int32_t offset, Buffer *text);
 
 /* Appends a date, a timestamp or a timestamptz as XML Schema and JSON want it. */
 void datetime_format_iso_8601(Oid type, int64_t value, const Environment *environment,

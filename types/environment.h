@@ -47,7 +47,7 @@ typedef struct Environment {
     Interrupt *interrupt; /* For long computations on one value. */
 } Environment;
 
-/* Finds a zone by name, abbreviation, POSIX rule or offset in hours. Zones live for ever, and any
+/* Finds a zone by name, POSIX rule or offset in hours. Zones live for ever, and any
  * thread may call this. NULL if there is none. */
 const TimeZone *time_zone_find(const char *name);
 const char *time_zone_name(const TimeZone *zone);
