@@ -24,6 +24,7 @@ typedef struct BuiltinTable {
     X(cast_builtins) \
     X(float_builtins) \
     X(integer_builtins) \
+    X(session_builtins) \
     /* In alphabetical order. */
 /* clang-format on */
 

@@ -201,3 +201,37 @@ Status command_fetch(Session *session, Command *command, Error *err)
     command->tag = (Tag){fetch.output != NULL ? "FETCH" : "MOVE", true, fetch.count};
     return status;
 }
+
+/* Only the query knows where a row came from, so it must stand where the cursor does. */
+static Status catch_up(Session *session, Portal *portal, Error *err)
+{
+    uint64_t position = portal->position;
+    if (position == portal->produced && !portal->is_exhausted)
+        return STATUS_OK;
+    const Value *row;
+    TRY(portal_pin(portal, err));
+    portal_restart(portal);
+    Status status = portal_seek(session, portal, position, &row, err);
+    portal_unpin(session, portal, status);
+    return status;
+}
+
+Status context_cursor_row(Context *context, const char *cursor, const Relation *relation,
+                          uint64_t *id, Error *err)
+{
+    Portal *portal;
+    TRY(find_cursor(context->session, cursor, &portal, err));
+    if (portal->is_holdable && !portal->run.is_started)
+        return error_raise(err, SQLSTATE_INVALID_CURSOR_STATE,
+                           "cursor \"%s\" is held from a previous transaction", cursor);
+    if (portal->run.is_started && is_on_row(portal))
+        TRY(catch_up(context->session, portal, err));
+    if (!portal->run.is_started || !is_on_row(portal))
+        return error_raise(err, SQLSTATE_INVALID_CURSOR_STATE,
+                           "cursor \"%s\" is not positioned on a row", cursor);
+    if (execution_current_row(portal->run.planned->execution, relation->oid, id))
+        return STATUS_OK;
+    return error_raise(err, SQLSTATE_INVALID_CURSOR_STATE,
+                       "cursor \"%s\" is not a simply updatable scan of table \"%s\"", cursor,
+                       relation->name);
+}

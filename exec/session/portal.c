@@ -140,14 +140,24 @@ static Status produce_to(Portal *portal, uint64_t number, const Value **row, Err
     return STATUS_OK;
 }
 
+void portal_restart(Portal *portal)
+{
+    run_rewind(&portal->run);
+    portal->position = portal->produced = 0;
+    portal->is_exhausted = false;
+    if (portal->is_storing) {
+        row_store_clear(&portal->store);
+        row_reader_release(&portal->reader);
+        portal->reader = (RowReader){0};
+    }
+}
+
 Status portal_seek(Session *session, Portal *portal, uint64_t number, const Value **row, Error *err)
 {
     *row = NULL;
     if (number > 0 && number <= portal->produced && !portal->is_storing) {
         /* Most cursors never go back, so the first to do so pays, by starting over. */
-        run_rewind(&portal->run);
-        portal->produced = 0;
-        portal->is_exhausted = false;
+        portal_restart(portal);
         portal_start_storing(session, portal);
     }
     if (number > portal->produced) {

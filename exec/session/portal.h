@@ -75,6 +75,9 @@ void portal_set_result(Portal *portal, Result result);
 /* Begins to keep the rows that are produced from now on. */
 void portal_start_storing(Session *session, Portal *portal);
 
+/* Has its query, which is still running, start over. */
+void portal_restart(Portal *portal);
+
 /* Moves to row `number`. The row lasts until the next move, and is NULL beyond either end. */
 Status portal_seek(Session *session, Portal *portal, uint64_t number, const Value **row,
                    Error *err);

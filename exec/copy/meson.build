@@ -1,0 +1,5 @@
+sources += files(
+  'format.c',
+  'reader.c',
+  'writer.c',
+)
