@@ -48,7 +48,7 @@ typedef struct AstSource AstSource;
 struct AstSource {
     AstSourceKind kind;
     int position;
-    const char *alias; /* A subquery may lack one. */
+    const char *alias;
     StringList column_aliases;
     bool is_lateral;
 
@@ -84,6 +84,8 @@ typedef struct AstCommonTable {
     AstQuery *query;
     int position;
 } AstCommonTable;
+
+typedef LIST(AstCommonTable) AstCommonTableList;
 
 typedef enum AstWaitPolicy {
     AST_WAIT_BLOCK,
@@ -175,7 +177,7 @@ typedef enum AstSetOperation {
 struct AstQuery {
     AstQueryKind kind;
     int position;
-    LIST(AstCommonTable) with;
+    AstCommonTableList with;
     bool is_recursive;
 
     AstTargetList targets; /* Or RETURNING. */

@@ -49,7 +49,8 @@ typedef struct Fingerprint {
     LIST(TextLiteral) literals; /* By ordinal. */
 } Fingerprint;
 
-/* Much cheaper than parsing. False if the text has a lexical error, which parsing will report. */
+/* Much cheaper than parsing. False if the text must be parsed all the same: it has a lexical error
+ * or an identifier to cut, or it is too long for its plan to be worth keeping. */
 bool parse_fingerprint(Bytes text, Arena *arena, Fingerprint *fingerprint);
 
 /* Whether `name` must be quoted to be read back as itself. */
