@@ -1,4 +1,5 @@
 subdir('lock')
+subdir('serial')
 
 sources += files(
 )

@@ -1,0 +1,7 @@
+sources += files(
+  'dependency.c',
+  'footprint.c',
+  'graph.c',
+  'search.c',
+  'serial.c',
+)
