@@ -6,6 +6,7 @@
  */
 #pragma once
 
+#include "base/hash_map.h"
 #include "catalog/cluster.h"
 
 typedef struct CatalogConnection CatalogConnection;
@@ -22,7 +23,8 @@ typedef struct Login {
 } Login;
 
 /* Fails with 28000 or 3D000 if there is no such role or database. The database cannot be dropped
- * until `transaction`, which is open, ends: by then context_other_sessions() must count this one. */
+ * until `transaction`, which is open, ends: by then context_other_sessions() must count this one.
+ */
 Status catalog_connect(Cluster *cluster, Transaction *transaction, int32_t backend,
                        const char *role, const char *database, CatalogConnection **connection,
                        Error *err);
@@ -47,6 +49,15 @@ void catalog_on_commit(void *connection);
  * did not change the catalog. */
 void catalog_on_rollback(CatalogConnection *connection);
 void catalog_on_rollback_to_savepoint(CatalogConnection *connection);
+
+/* What a session remembers of sequences, whatever becomes of its transactions. */
+typedef struct SequenceMemory {
+    Oid last_drawn; /* By nextval. */
+    HashMap values; /* From a sequence's OID to what currval gives. */
+    Arena arena;
+} SequenceMemory;
+
+SequenceMemory *catalog_sequence_memory(CatalogConnection *connection);
 
 /* DISCARD SEQUENCES. */
 void catalog_forget_sequences(CatalogConnection *connection);

@@ -1,2 +1,11 @@
 sources += files(
+  'cascade.c',
+  'cluster.c',
+  'connection.c',
+  'database.c',
+  'descriptor.c',
+  'lookup.c',
+  'object.c',
+  'object_format.c',
+  'object_store.c',
 )

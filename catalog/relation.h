@@ -13,6 +13,14 @@
 typedef struct VirtualTable VirtualTable;
 typedef LIST(Oid) OidList;
 
+static inline bool oids_contain(OidList oids, Oid oid)
+{
+    for (int i = 0; i < oids.count; i++)
+        if (oids.items[i] == oid)
+            return true;
+    return false;
+}
+
 /* The OIDs that every database has. */
 enum {
     OID_BOOTSTRAP_ROLE = 10,
@@ -44,6 +52,7 @@ typedef struct IndexKey {
     Bytes expression;
     const Type *type;
     KeyOrder order;
+    Oid operator_class; /* Zero for the default. Only shown: all order alike. */
 } IndexKey;
 
 typedef struct Index {
@@ -85,6 +94,7 @@ typedef struct Constraint {
     bool initially_deferred;
     bool is_validated;
     Bytes check;
+    bool is_no_inherit;
     Oid index; /* A key's own index; for a foreign key, the one on the referenced table. */
 
     Oid referenced_relation;
@@ -119,6 +129,7 @@ typedef struct Relation {
     bool is_populated; /* False only for a materialized view made WITH NO DATA. */
     TreeId tree;
     Oid row_type;
+    StringList options; /* "name=value"; see option_value() in catalog/object.h. */
 
     const Column *columns;
     const RowField *fields; /* One for each column. */

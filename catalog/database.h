@@ -1,0 +1,26 @@
+/* catalog/database.h: the contents of whole databases.
+ *
+ * OIDs are unique within a database only, so a copy keeps them and with them its stored
+ * expressions. The caller keeps every session out of the databases it names.
+ */
+#pragma once
+
+#include "catalog/object_store.h"
+
+enum {
+    OID_TEMPLATE1 = 1,
+    OID_TEMPLATE0 = 4,
+    OID_POSTGRES_DATABASE = 5,
+};
+
+/* Makes the first role, and the three databases with their schemas. */
+Status database_bootstrap(Transaction *transaction, Error *err);
+
+/* Fills `target`, which is empty, with the objects and rows of `source`. */
+Status database_copy(Transaction *transaction, Interrupt *interrupt, Oid source, Oid target,
+                     Error *err);
+
+Status database_empty(Transaction *transaction, Oid database, Error *err);
+
+/* Drops the temporary schemas of all sessions. */
+Status database_drop_temporary(Transaction *transaction, Oid database, Error *err);

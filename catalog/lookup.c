@@ -1,0 +1,280 @@
+/* Generations, and how they resolve names. */
+#include "catalog/lookup.h"
+
+#include "base/memory.h"
+#include "catalog/state.h"
+#include "types/text.h"
+
+Catalog *catalog_generation(CatalogConnection *connection)
+{
+    Catalog *catalog = MEMORY_NEW(Catalog);
+    catalog->connection = connection;
+    catalog->shared_version = atomic_load(connection->shared_version);
+    catalog->own_version = connection->store.version;
+    catalog->references = 1;
+    catalog->objects = catalog->names = catalog->relations = catalog->types = catalog->domains =
+        hash_map_in(&catalog->arena);
+    return catalog;
+}
+
+Catalog *catalog_retain(Catalog *catalog)
+{
+    catalog->references++;
+    return catalog;
+}
+
+void catalog_release(Catalog *catalog)
+{
+    if (--catalog->references > 0)
+        return;
+    arena_release(&catalog->arena);
+    memory_free(catalog);
+}
+
+bool catalog_is_current(const Catalog *catalog)
+{
+    const CatalogConnection *connection = catalog->connection;
+    return catalog->own_version == connection->store.version &&
+           catalog->shared_version ==
+               atomic_load_explicit(connection->shared_version, memory_order_acquire);
+}
+
+CatalogConnection *catalog_connection(const Catalog *catalog)
+{
+    return catalog->connection;
+}
+
+Oid catalog_database(const Catalog *catalog)
+{
+    return catalog->connection->login.database;
+}
+
+ObjectStore *catalog_store(const Catalog *catalog)
+{
+    return &catalog->connection->store;
+}
+
+VirtualTableList catalog_virtual_tables(const Catalog *catalog)
+{
+    return catalog->connection->cluster->virtual_tables;
+}
+
+void catalog_remember(Catalog *catalog, HashMap *map, Oid oid, const void *value)
+{
+    hash_map_put(map, arena_copy_bytes(&catalog->arena, oid_key(&oid)), (void *)value);
+}
+
+Bytes name_key(Arena *arena, ObjectClass class, Oid schema, const char *name)
+{
+    Buffer key = buffer_in(arena);
+    buffer_append_byte(&key, class);
+    buffer_append_le32(&key, schema);
+    buffer_append_string(&key, name);
+    return buffer_bytes(&key);
+}
+
+Status catalog_object(Catalog *catalog, Oid oid, const Object **object, Error *err)
+{
+    *object = hash_map_get(&catalog->objects, oid_key(&oid));
+    if (*object != NULL)
+        return STATUS_OK;
+    ArenaMark mark = arena_mark(&catalog->arena);
+    Object *read;
+    TRY(store_read(catalog_store(catalog), oid, &catalog->arena, &read, err));
+    if (read == NULL)
+        arena_rewind(&catalog->arena, mark);
+    else
+        catalog_remember(catalog, &catalog->objects, oid, read);
+    *object = read;
+    return STATUS_OK;
+}
+
+Status catalog_name_of(Catalog *catalog, ObjectClass class, Oid oid, const char **name, Oid *schema,
+                       Error *err)
+{
+    Oid unwanted;
+    if (schema == NULL)
+        schema = &unwanted;
+    const Type *type = class == OBJECT_TYPE ? type_builtin(oid) : NULL;
+    const VirtualTable *table = NULL;
+    if (class == OBJECT_RELATION || class == OBJECT_TYPE)
+        table = cluster_virtual_table(catalog->connection->cluster,
+                                      class == OBJECT_TYPE ? oid - OID_VIRTUAL_ROW_TYPES : oid);
+    if (type != NULL || table != NULL) {
+        *name = type != NULL ? type->name : table->name;
+        *schema = type != NULL ? type->schema : table->schema;
+        return STATUS_OK;
+    }
+    const Object *object;
+    TRY(catalog_object(catalog, oid, &object, err));
+    bool exists = object != NULL && object->class == class;
+    *name = exists ? object->name : NULL;
+    *schema = exists ? object->schema : OID_NONE;
+    return STATUS_OK;
+}
+
+static Oid lookup_unstored(Catalog *catalog, ObjectClass class, Oid schema, const char *name)
+{
+    const Type *type = NULL;
+    if (class == OBJECT_TYPE && schema == OID_PG_CATALOG)
+        type = type_builtin_named(name);
+    if (type != NULL)
+        return type->oid;
+    ArenaMark mark = arena_mark(&catalog->arena);
+    const VirtualTable *table =
+        hash_map_get(&catalog->connection->cluster->virtual_by_name,
+                     name_key(&catalog->arena, OBJECT_RELATION, schema, name));
+    arena_rewind(&catalog->arena, mark);
+    if (table == NULL)
+        return OID_NONE;
+    return class == OBJECT_TYPE ? OID_VIRTUAL_ROW_TYPES + table->oid : table->oid;
+}
+
+Status catalog_lookup(Catalog *catalog, ObjectClass class, Oid schema, const char *name, Oid *oid,
+                      Error *err)
+{
+    *oid = OID_NONE;
+    if (schema == OID_PG_CATALOG || schema == OID_INFORMATION_SCHEMA) {
+        if (class == OBJECT_RELATION || class == OBJECT_TYPE)
+            *oid = lookup_unstored(catalog, class, schema, name);
+        return STATUS_OK;
+    }
+    if (class == OBJECT_SCHEMA && string_equal(name, "pg_temp")) {
+        if (!catalog->connection->may_have_temporary_schema)
+            return STATUS_OK;
+        name = catalog->connection->temporary_schema_name;
+    }
+    if (strlen(name) > NAME_BYTES_MAX)
+        return STATUS_OK;
+
+    Arena *arena = &catalog->arena;
+    ArenaMark mark = arena_mark(arena);
+    Bytes key = name_key(arena, class, schema, name);
+    Object *object = hash_map_get(&catalog->names, key);
+    bool is_known = object != NULL;
+    if (!is_known)
+        TRY(store_find(catalog_store(catalog), class, schema, name, arena, &object, err));
+    if (is_known || object == NULL)
+        arena_rewind(arena, mark);
+    else
+        hash_map_put(&catalog->names, key, object);
+    *oid = object == NULL ? OID_NONE : object->oid;
+    return STATUS_OK;
+}
+
+Status catalog_search(Catalog *catalog, ObjectClass class, const char *schema, const char *name,
+                      Oid *oid, Error *err)
+{
+    *oid = OID_NONE;
+    if (schema != NULL) {
+        Oid within;
+        TRY(catalog_lookup(catalog, OBJECT_SCHEMA, OID_NONE, schema, &within, err));
+        return within == OID_NONE ? STATUS_OK
+                                  : catalog_lookup(catalog, class, within, name, oid, err);
+    }
+    const SearchPath *path;
+    TRY(catalog_search_path(catalog, &path, err));
+    for (int i = 0; i < path->searched.count && *oid == OID_NONE; i++)
+        TRY(catalog_lookup(catalog, class, path->searched.items[i], name, oid, err));
+    return STATUS_OK;
+}
+
+static bool take_name(Bytes *text, char separator, Buffer *name)
+{
+    if (!text_accept(text, '"')) {
+        while (text->length > 0 && text_peek(*text) != separator && !ascii_is_space(text->data[0]))
+            buffer_append_byte(name, ascii_lower(text_take(text, 1).data[0]));
+        return name->length > 0;
+    }
+    while (text->length > 0) {
+        uint8_t byte = text_take(text, 1).data[0];
+        if (byte == '"' && !text_accept(text, '"'))
+            return true;
+        buffer_append_byte(name, byte);
+    }
+    return false;
+}
+
+bool split_names(Bytes text, char separator, Arena *arena, StringList *names)
+{
+    *names = (StringList){0};
+    text_skip_space(&text);
+    if (text.length == 0)
+        return true;
+    do {
+        Buffer name = buffer_in(arena);
+        text_skip_space(&text);
+        if (!take_name(&text, separator, &name))
+            return false;
+        LIST_APPEND(arena, names,
+                    arena_string(arena, utf8_clip(buffer_bytes(&name), NAME_BYTES_MAX)));
+        text_skip_space(&text);
+    } while (text_accept(&text, separator));
+    return text.length == 0;
+}
+
+static void add_schema(Arena *arena, OidList *schemas, Oid schema)
+{
+    if (schema != OID_NONE && !oids_contain(*schemas, schema))
+        LIST_APPEND(arena, schemas, schema);
+}
+
+static Status resolve_path(Catalog *catalog, SearchPath *path, Error *err)
+{
+    const CatalogConnection *connection = catalog->connection;
+    Arena *arena = &catalog->arena;
+    StringList names;
+    if (!split_names(bytes_from_string(connection->search_path), ',', arena, &names))
+        names.count = 0;
+    TRY(catalog_lookup(catalog, OBJECT_SCHEMA, OID_NONE, "pg_temp", &path->temporary, err));
+
+    add_schema(arena, &path->named, connection->leading_schema);
+    for (int i = 0; i < names.count; i++) {
+        const char *name = names.items[i];
+        if (string_equal(name, "$user"))
+            name = connection->login.role_name;
+        if (path->named.count == 0 && string_equal(name, "pg_temp"))
+            path->creates_temporary = true;
+        Oid schema;
+        TRY(catalog_lookup(catalog, OBJECT_SCHEMA, OID_NONE, name, &schema, err));
+        add_schema(arena, &path->named, schema);
+    }
+
+    const Oid implicit[] = {path->temporary, OID_PG_CATALOG};
+    for (size_t i = 0; i < COUNT_OF(implicit); i++)
+        if (!oids_contain(path->named, implicit[i]))
+            add_schema(arena, &path->searched, implicit[i]);
+    for (int i = 0; i < path->named.count; i++)
+        add_schema(arena, &path->searched, path->named.items[i]);
+    return STATUS_OK;
+}
+
+Status catalog_search_path(Catalog *catalog, const SearchPath **path, Error *err)
+{
+    if (catalog->path == NULL) {
+        SearchPath *resolved = ARENA_NEW(&catalog->arena, SearchPath);
+        TRY(resolve_path(catalog, resolved, err));
+        catalog->path = resolved;
+    }
+    *path = catalog->path;
+    return STATUS_OK;
+}
+
+Status catalog_sql_name(Catalog *catalog, ObjectClass class, Oid oid, Arena *arena,
+                        const char **name, Error *err)
+{
+    Oid schema;
+    TRY(catalog_name_of(catalog, class, oid, name, &schema, err));
+    if (*name == NULL)
+        return STATUS_OK;
+    Oid found;
+    TRY(catalog_search(catalog, class, NULL, *name, &found, err));
+    NameQuoter *quote = catalog->connection->cluster->quote;
+    *name = quote(arena, *name);
+    const char *schema_name = NULL;
+    if (found != oid)
+        TRY(catalog_name_of(catalog, OBJECT_SCHEMA, schema, &schema_name, NULL, err));
+    if (schema_name != NULL)
+        *name = arena_format(arena, "%s.%s", quote(arena, schema_name), *name);
+    return STATUS_OK;
+}

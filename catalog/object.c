@@ -1,0 +1,73 @@
+#include "catalog/object.h"
+
+void object_depend(Object *object, Arena *arena, Dependency dependency)
+{
+    Oid oid = dependency.on.oid;
+    if ((oid < OID_FIRST_USER && oid != OID_PUBLIC_SCHEMA) || oid >= OID_VIRTUAL_ROW_TYPES)
+        return;
+    for (int i = 0; i < object->dependencies.count; i++)
+        if (memcmp(&object->dependencies.items[i], &dependency, sizeof dependency) == 0)
+            return;
+    LIST_APPEND(arena, &object->dependencies, dependency);
+}
+
+void object_forget_column_dependencies(Object *object, int column_number)
+{
+    int kept = 0;
+    for (int i = 0; i < object->dependencies.count; i++)
+        if (object->dependencies.items[i].own_column_number != column_number)
+            object->dependencies.items[kept++] = object->dependencies.items[i];
+    object->dependencies.count = kept;
+}
+
+void object_forget_dependencies(Object *object, DependencyKind kind)
+{
+    int kept = 0;
+    for (int i = 0; i < object->dependencies.count; i++)
+        if (object->dependencies.items[i].kind != kind)
+            object->dependencies.items[kept++] = object->dependencies.items[i];
+    object->dependencies.count = kept;
+}
+
+const Dependency *object_dependency(const Object *object, DependencyKind kind)
+{
+    for (int i = 0; i < object->dependencies.count; i++) {
+        const Dependency *dependency = &object->dependencies.items[i];
+        if (dependency->kind == kind && dependency->own_column_number == 0)
+            return dependency;
+    }
+    return NULL;
+}
+
+const Dependency *sequence_ownership(const Object *sequence)
+{
+    if (!object_is_relation(sequence, RELATION_SEQUENCE))
+        return NULL;
+    const Dependency *identity = object_dependency(sequence, DEPENDENCY_INTERNAL);
+    return identity != NULL ? identity : object_dependency(sequence, DEPENDENCY_AUTO);
+}
+
+int object_find_column(const Object *relation, const char *name)
+{
+    const ColumnDefinitionList *columns = &relation->relation.columns;
+    for (int i = 0; i < columns->count; i++)
+        if (!columns->items[i].is_dropped && string_equal(columns->items[i].name, name))
+            return i;
+    return -1;
+}
+
+const char *option_value(StringList options, const char *name)
+{
+    size_t length = strlen(name);
+    for (int i = 0; i < options.count; i++)
+        if (strncmp(options.items[i], name, length) == 0 && options.items[i][length] == '=')
+            return options.items[i] + length + 1;
+    return NULL;
+}
+
+TreeKind relation_tree_kind(RelationKind kind)
+{
+    if (kind == RELATION_INDEX)
+        return TREE_INDEX;
+    return kind == RELATION_SEQUENCE ? TREE_COUNTER : TREE_TABLE;
+}
