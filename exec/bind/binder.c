@@ -1,0 +1,225 @@
+#include "exec/bind/binder.h"
+
+#include "exec/bind/assign.h"
+#include "exec/bind/build.h"
+#include "exec/bind/coerce.h"
+#include "exec/bind/literal.h"
+#include "exec/bind/operator.h"
+#include "exec/bind/row_lock.h"
+#include "exec/bind/scalar.h"
+#include "exec/bind/select.h"
+#include "exec/bind/stored.h"
+
+static const char *command_name(Arena *arena, const AstQuery *syntax)
+{
+    static const char *const names[] = {[AST_INSERT] = "INSERT",
+                                        [AST_UPDATE] = "UPDATE",
+                                        [AST_DELETE] = "DELETE",
+                                        [AST_MERGE] = "MERGE"};
+    if (syntax->locking.count > 0)
+        return arena_format(arena, "SELECT %s", row_lock_name(syntax->locking.items[0].mode));
+    return names[syntax->kind] != NULL ? names[syntax->kind] : "SELECT";
+}
+
+static Status bind_whole(Binder *binder, const AstQuery *syntax, BoundStatement *statement,
+                         Error *err)
+{
+    Query *query;
+    TRY(bind_query(scope_new(binder, NULL), syntax, &query, err));
+    binder->statement.query = query;
+    if (binder->writes)
+        binder->statement.writing_command = command_name(binder->arena, syntax);
+    *statement = binder->statement;
+    return parameters_check(binder, err);
+}
+
+Status bind_statement(Context *context, const AstQuery *syntax, const BindOptions *options,
+                      Arena *arena, BoundStatement *statement, Error *err)
+{
+    Binder binder = {.context = context, .arena = arena};
+    if (options != NULL) {
+        binder.infers_parameters = options->infers_parameters;
+        binder.lifts_literals = options->lifts_literals;
+        for (int i = 0; i < options->parameter_types.count; i++) {
+            const Type *type = options->parameter_types.items[i];
+            LIST_APPEND(arena, &binder.statement.parameter_types,
+                        type != NULL ? type : type_builtin(TYPE_UNKNOWN));
+        }
+    }
+    return bind_whole(&binder, syntax, statement, err);
+}
+
+Status bind_view(Context *context, const AstQuery *syntax, Arena *arena, BoundStatement *statement,
+                 Error *err)
+{
+    Binder binder = {.context = context, .arena = arena, .is_stored = true};
+    return bind_whole(&binder, syntax, statement, err);
+}
+
+Status bind_stored_query(Context *context, Bytes stored, Arena *arena, BoundStatement *statement,
+                         Error *err)
+{
+    Binder binder = {.context = context, .arena = arena};
+    Query *query;
+    TRY(stored_query_decode(context->catalog, stored, binder_open_relation, &binder,
+                            &binder.statement.column_count, arena, &query, err));
+    *statement = binder.statement;
+    statement->query = query;
+    return STATUS_OK;
+}
+
+/* Makes the row that the expression is about visible, as columns from zero. */
+static void show_row(Scope *scope, const ExprRequest *request)
+{
+    Source *source = ARENA_NEW(scope->arena, Source);
+    source->relation = request->table;
+    if (request->table != NULL)
+        source_describe_relation(source, scope->arena);
+    else if (request->value_type != NULL)
+        LIST_APPEND(scope->arena, &source->columns,
+                    (SourceColumn){"value", request->value_type, request->value_typmod});
+    binder_new_columns(scope->binder, source->columns.count);
+    LIST_APPEND(scope->arena, &scope->visible,
+                scope_add_range(scope, source, request->table ? request->table->name : NULL));
+}
+
+static bool is_whole_row(const Expr *expr, UNUSED void *owner)
+{
+    return expr->kind == EXPR_ROW && expr->form == FORM_SPECIAL_SYNTAX;
+}
+
+static bool is_generated_column(const Expr *expr, void *owner)
+{
+    const Relation *table = owner;
+    return expr->kind == EXPR_COLUMN && expr->column < table->column_count &&
+           table->columns[expr->column].is_generated;
+}
+
+static Status check_generated(const Relation *table, const Expr *expr, Error *err)
+{
+    const Expr *found = expr_find(expr, is_whole_row, NULL);
+    if (found != NULL)
+        return error_raise_at(err, found->position, SQLSTATE_INVALID_OBJECT_DEFINITION,
+                              "cannot use whole-row variable in column generation expression");
+    found = expr_find(expr, is_generated_column, (void *)table);
+    if (found == NULL)
+        return STATUS_OK;
+    error_set(err, SQLSTATE_INVALID_OBJECT_DEFINITION,
+              "cannot use generated column \"%s\" in column generation expression",
+              table->columns[found->column].name);
+    error_detail(err, "A generated column cannot reference another generated column.");
+    err->position = found->position;
+    return STATUS_ERROR;
+}
+
+static Status coerce_as_requested(Binder *binder, const ExprRequest *request, Expr **expr,
+                                  Error *err)
+{
+    const Type *type = request->type;
+    if (type == NULL)
+        return coerce_untyped(binder, expr, err);
+    if (request->purpose == PURPOSE_EXECUTE_ARGUMENT &&
+        !coerce_is_possible((*expr)->type, type, CAST_ASSIGNMENT)) {
+        error_set(err, SQLSTATE_DATATYPE_MISMATCH,
+                  "parameter $%d of type %s cannot be coerced to the expected type %s",
+                  request->number, (*expr)->type->sql_name, type->sql_name);
+        error_hint(err, "You will need to rewrite or cast the expression.");
+        err->position = expr_position(*expr);
+        return STATUS_ERROR;
+    }
+    if (request->purpose == PURPOSE_ALTER_USING &&
+        !coerce_is_possible((*expr)->type, type, CAST_ASSIGNMENT)) {
+        error_set(
+            err, SQLSTATE_DATATYPE_MISMATCH,
+            "result of USING clause for column \"%s\" cannot be cast automatically to type %s",
+            request->name, type->sql_name);
+        error_hint(err, "You might need to add an explicit cast.");
+        return STATUS_ERROR;
+    }
+    Column column = {.name = request->name, .type = type, .typmod = request->typmod};
+    return coerce_for_column(binder, expr, &column, "default expression", err);
+}
+
+Status bind_expression(Context *context, const AstExpr *syntax, const ExprRequest *request,
+                       Arena *arena, BoundExpr *bound, Error *err)
+{
+    static const struct {
+        Clause clause;
+        const char *condition; /* The construct, if it takes a boolean. */
+        const char *if_mutable;
+    } purposes[] = {
+        [PURPOSE_DEFAULT] = {CLAUSE_DEFAULT},
+        [PURPOSE_CHECK] = {CLAUSE_CHECK, "CHECK"},
+        [PURPOSE_DOMAIN_CHECK] = {CLAUSE_CHECK, "CHECK"},
+        [PURPOSE_INDEX_PREDICATE] = {CLAUSE_INDEX_PREDICATE, "WHERE",
+                                     "functions in index predicate must be marked IMMUTABLE"},
+        [PURPOSE_COPY_WHERE] = {CLAUSE_COPY_WHERE, "WHERE"},
+        [PURPOSE_INDEX_KEY] = {CLAUSE_INDEX_KEY, NULL,
+                               "functions in index expression must be marked IMMUTABLE"},
+        [PURPOSE_GENERATED] = {CLAUSE_GENERATED, NULL, "generation expression is not immutable"},
+        [PURPOSE_ALTER_USING] = {CLAUSE_ALTER_USING},
+        [PURPOSE_EXECUTE_ARGUMENT] = {CLAUSE_EXECUTE_ARGUMENT},
+    };
+    Binder binder = {.context = context, .arena = arena, .is_stored = true};
+    Scope *scope = scope_new(&binder, NULL);
+    show_row(scope, request);
+    Expr *expr;
+    TRY(bind_in_clause(scope, purposes[request->purpose].clause, syntax, &expr, err));
+    if (request->purpose == PURPOSE_GENERATED)
+        TRY(check_generated(request->table, expr, err));
+    const char *if_mutable = purposes[request->purpose].if_mutable;
+    if (if_mutable != NULL && expr_volatility(expr) != IMMUTABLE)
+        return error_raise(err, SQLSTATE_INVALID_OBJECT_DEFINITION, "%s", if_mutable);
+    const char *condition = purposes[request->purpose].condition;
+    TRY(condition != NULL ? coerce_argument(&binder, &expr, TYPE_BOOL, condition, err)
+                          : coerce_as_requested(&binder, request, &expr, err));
+    *bound = (BoundExpr){expr, binder.statement.column_count};
+    return STATUS_OK;
+}
+
+/* For work on expressions whose columns below `column_count` are taken. */
+static Binder binder_after(Context *context, int column_count, Arena *arena)
+{
+    return (Binder){.context = context, .arena = arena, .statement.column_count = column_count};
+}
+
+Status bind_coerce(Context *context, BoundExpr *bound, const Type *type, int32_t typmod,
+                   CastContext cast_context, Arena *arena, bool *is_possible, Error *err)
+{
+    Binder binder = binder_after(context, bound->column_count, arena);
+    *is_possible = coerce_is_possible(bound->expr->type, type, cast_context);
+    if (*is_possible)
+        TRY(coerce(&binder, &bound->expr, type, typmod, cast_context, err));
+    bound->column_count = binder.statement.column_count;
+    return STATUS_OK;
+}
+
+Status bind_column_default(Context *context, const Column *column, int *column_count, Arena *arena,
+                           Expr **expr, Error *err)
+{
+    Bytes stored = column->default_expression;
+    for (const Type *type = column->type; stored.length == 0 && type->kind == TYPE_KIND_DOMAIN;
+         type = type->base) {
+        const Domain *domain;
+        TRY(catalog_domain(context->catalog, type, &domain, err));
+        stored = domain->default_expression;
+    }
+    if (stored.length > 0)
+        TRY(stored_expr_decode(context->catalog, stored, 0, column_count, arena, expr, err));
+    else
+        *expr = build_null(arena, type_base(column->type),
+                           typmod_of_base(column->type, column->typmod));
+    Binder binder = binder_after(context, *column_count, arena);
+    TRY(coerce_for_column(&binder, expr, column, "default expression", err));
+    *column_count = binder.statement.column_count;
+    return STATUS_OK;
+}
+
+Status bind_equality(Context *context, Expr *left, Expr *right, int *column_count, Arena *arena,
+                     Expr **expr, Error *err)
+{
+    Binder binder = binder_after(context, *column_count, arena);
+    TRY(bind_operator(&binder, "=", left, right, -1, expr, err));
+    *column_count = binder.statement.column_count;
+    return STATUS_OK;
+}

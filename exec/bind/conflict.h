@@ -1,0 +1,8 @@
+/* exec/bind/conflict.h: the ON CONFLICT clause of INSERT. */
+#pragma once
+
+#include "exec/bind/write_target.h"
+
+/* The target's range is visible. */
+Status bind_on_conflict(const WriteTarget *target, const AstOnConflict *syntax, OnConflict *bound,
+                        Error *err);

@@ -1,0 +1,17 @@
+/* exec/bind/indirection.h: fields and subscripts, to read or to assign. */
+#pragma once
+
+#include "exec/bind/scope.h"
+
+Status bind_indirection(Scope *scope, const AstExpr *syntax, Expr **expr, Error *err);
+
+/* Appends the fields that (row).* stands for. */
+Status bind_all_fields(Scope *scope, const AstExpr *syntax, RangeColumnList *columns, Error *err);
+
+/* The field of that name; NULL if there is none, or if `row` is no row. */
+Expr *find_field(Arena *arena, Expr *row, const char *name);
+
+/* Changes `*whole` so that the part which `target` names holds `value`. The result is of the base
+ * type, since a domain's rules apply only after all the parts have been assigned. */
+Status bind_partial_assignment(Scope *scope, const AstColumnTarget *target, Expr *value,
+                               Expr **whole, Error *err);

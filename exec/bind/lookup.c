@@ -1,0 +1,122 @@
+/* Finds the relations, types and collations that a statement names. */
+#include "exec/bind/coerce.h"
+#include "exec/bind/scope.h"
+#include "types/typmod.h"
+
+static Status is_own_database(Binder *binder, const char *database, bool *is_own, Error *err)
+{
+    BuiltinList found = builtins_named("current_database");
+    ASSERT(found.count == 1);
+    Value name;
+    Call site = {.result_type = type_builtin(TYPE_NAME),
+                 .arena = binder->arena,
+                 .environment = &binder->context->environment,
+                 .context = binder->context};
+    TRY(found.items[0]->call(&site, &name, err));
+    *is_own = bytes_equal(value_bytes(name), bytes_from_string(database));
+    return STATUS_OK;
+}
+
+Status binder_check_database(Binder *binder, const char *database, const char *schema,
+                             const char *name, int position, Error *err)
+{
+    bool is_own = true;
+    if (database != NULL)
+        TRY(is_own_database(binder, database, &is_own, err));
+    if (!is_own)
+        return error_raise_at(err, position, SQLSTATE_FEATURE_NOT_SUPPORTED,
+                              "cross-database references are not implemented: %s.%s.%s", database,
+                              schema, name);
+    return STATUS_OK;
+}
+
+Status binder_open_relation(void *binder, Oid oid, LockMode mode, const Relation **relation,
+                            Error *err)
+{
+    Binder *owner = binder;
+    TRY(interrupt_check(owner->context->interrupt, err));
+    TRY(context_lock_relation(owner->context, oid, mode, relation, err));
+    if (*relation == NULL)
+        return STATUS_OK;
+    owner->writes |= mode != LOCK_ACCESS_SHARE && (*relation)->kind == RELATION_TABLE &&
+                     !(*relation)->is_temporary;
+    for (int i = 0; i < owner->statement.locks.count; i++) {
+        RelationLock lock = owner->statement.locks.items[i];
+        if (lock.relation == oid && lock.mode == mode)
+            return STATUS_OK;
+    }
+    LIST_APPEND(owner->arena, &owner->statement.locks, (RelationLock){oid, mode});
+    return STATUS_OK;
+}
+
+static const char *qualified(Arena *arena, const AstName *name)
+{
+    return name->schema ? arena_format(arena, "%s.%s", name->schema, name->name) : name->name;
+}
+
+Status binder_open_named(Binder *binder, const AstName *name, LockMode mode,
+                         const Relation **relation, Error *err)
+{
+    TRY(binder_check_database(binder, name->database, name->schema, name->name, name->position,
+                              err));
+    /* While we wait for the lock, the name may come to mean another relation, or none. */
+    Oid locked = OID_NONE;
+    for (;;) {
+        TRY(catalog_find_relation(binder->context->catalog, name->schema, name->name, relation,
+                                  err));
+        if (*relation == NULL)
+            return error_raise_at(err, name->position, SQLSTATE_UNDEFINED_TABLE,
+                                  "relation \"%s\" does not exist", qualified(binder->arena, name));
+        if ((*relation)->oid == locked)
+            break;
+        locked = (*relation)->oid;
+        TRY(binder_open_relation(binder, locked, mode, relation, err));
+    }
+    RelationKind kind = (*relation)->kind;
+    if (kind == RELATION_INDEX || kind == RELATION_COMPOSITE_TYPE)
+        return error_raise_at(err, name->position, SQLSTATE_WRONG_OBJECT_TYPE, "\"%s\" is %s",
+                              name->name, kind == RELATION_INDEX ? "an index" : "a composite type");
+    return STATUS_OK;
+}
+
+Status bind_type_name(Context *context, const AstTypeName *syntax, Arena *arena, const Type **type,
+                      int32_t *typmod, Error *err)
+{
+    Binder binder = {.context = context, .arena = arena};
+    const AstName *name = &syntax->name;
+    TRY(binder_check_database(&binder, name->database, name->schema, name->name, name->position,
+                              err));
+    TRY(catalog_find_type(context->catalog, name->schema, name->name, type, err));
+    if (*type == NULL && type_name_is_unsupported(name->name))
+        return error_raise_at(err, name->position, SQLSTATE_FEATURE_NOT_SUPPORTED,
+                              "type %s is not supported", name->name);
+    bool wants_array = syntax->array_dimensions > 0;
+    if (*type == NULL || (wants_array && (*type)->array_oid == OID_NONE))
+        return error_raise_at(err, name->position, SQLSTATE_UNDEFINED_OBJECT,
+                              "type \"%s%s\" does not exist", qualified(arena, name),
+                              wants_array ? "[]" : "");
+    if (wants_array)
+        TRY(binder_array_type(&binder, *type, type, err));
+    if (typmod_make(*type, syntax->modifiers.items, syntax->modifiers.count, typmod, err) !=
+        STATUS_OK) {
+        err->position = name->position;
+        return STATUS_ERROR;
+    }
+    return STATUS_OK;
+}
+
+Status bind_check_collation(const char *name, int position, Error *err)
+{
+    static const char *const bytewise[] = {"default",   "C",      "POSIX",
+                                           "ucs_basic", "C.utf8", "C.UTF-8"};
+    for (size_t i = 0; i < COUNT_OF(bytewise); i++) {
+        if (string_equal(name, bytewise[i]))
+            return STATUS_OK;
+    }
+    bool names_a_locale = strstr(name, "-x-icu") != NULL || (strlen(name) >= 5 && name[2] == '_');
+    if (names_a_locale)
+        return error_raise_at(err, position, SQLSTATE_FEATURE_NOT_SUPPORTED,
+                              "collation \"%s\" is not supported", name);
+    return error_raise_at(err, position, SQLSTATE_UNDEFINED_OBJECT,
+                          "collation \"%s\" for encoding \"UTF8\" does not exist", name);
+}

@@ -1,0 +1,504 @@
+#include "exec/bind/operator.h"
+
+#include "exec/bind/build.h"
+#include "exec/bind/coerce.h"
+#include "exec/bind/overload.h"
+#include "exec/bind/scalar.h"
+#include "exec/bind/subquery.h"
+
+enum {
+    LIFTED_LIST_ITEMS_MAX = 32 /* A longer list is worth more to the planner as constants. */
+};
+
+/* The operands of PostgreSQL's comparison operators. Others reach one of these by a cast. */
+#define ALIKE(a)                                                                                   \
+    {                                                                                              \
+        TYPE_##a, TYPE_##a                                                                         \
+    }
+#define MIXED(a, b)                                                                                \
+    {TYPE_##a, TYPE_##b},                                                                          \
+    {                                                                                              \
+        TYPE_##b, TYPE_##a                                                                         \
+    }
+static const Oid comparable[][2] = {
+    /* clang-format off */
+    ALIKE(INT2), ALIKE(INT4), ALIKE(INT8), MIXED(INT2, INT4), MIXED(INT2, INT8), MIXED(INT4, INT8),
+    ALIKE(FLOAT4), ALIKE(FLOAT8), MIXED(FLOAT4, FLOAT8), ALIKE(NUMERIC),
+    ALIKE(TEXT), ALIKE(NAME), MIXED(TEXT, NAME), ALIKE(BPCHAR), ALIKE(CHAR),
+    ALIKE(DATE), ALIKE(TIMESTAMP), ALIKE(TIMESTAMPTZ), ALIKE(TIME), ALIKE(TIMETZ), ALIKE(INTERVAL),
+    MIXED(DATE, TIMESTAMP), MIXED(DATE, TIMESTAMPTZ), MIXED(TIMESTAMP, TIMESTAMPTZ),
+    ALIKE(BOOL), ALIKE(BYTEA), ALIKE(UUID), ALIKE(JSONB), ALIKE(INET), ALIKE(OID), ALIKE(OIDVECTOR),
+    ALIKE(TID), ALIKE(XID), ALIKE(CID), ALIKE(XID8), ALIKE(PG_LSN), ALIKE(ACLITEM),
+    ALIKE(ANYARRAY), ALIKE(ANYENUM), ALIKE(RECORD),
+    /* clang-format on */
+};
+
+const char *comparison_operator(Comparison comparison)
+{
+    static const char *const names[] = {
+        "=", "<>", "<", "<=", ">", ">=", "IS DISTINCT FROM", "IS NOT DISTINCT FROM"};
+    return names[comparison];
+}
+
+static bool find_comparison(const char *name, Comparison *comparison)
+{
+    for (*comparison = COMPARE_EQUAL; *comparison < COMPARE_DISTINCT; ++*comparison) {
+        if (string_equal(name, comparison_operator(*comparison)))
+            return true;
+    }
+    return false;
+}
+
+static Status no_operator(const char *name, const Type *left, const Type *right, bool is_ambiguous,
+                          int position, Error *err)
+{
+    error_set(err, is_ambiguous ? SQLSTATE_AMBIGUOUS_FUNCTION : SQLSTATE_UNDEFINED_FUNCTION,
+              "operator %s: %s%s%s %s", is_ambiguous ? "is not unique" : "does not exist",
+              left != NULL ? left->sql_name : "", left != NULL ? " " : "", name, right->sql_name);
+    if (is_ambiguous)
+        error_hint(err, "Could not choose a best candidate operator. You might need to add "
+                        "explicit type casts.");
+    else if (left != NULL)
+        error_hint(err, "No operator matches the given name and argument types. You might need to "
+                        "add explicit type casts.");
+    else
+        error_hint(err, "No operator matches the given name and argument type. You might need to "
+                        "add an explicit type cast.");
+    err->position = position;
+    return STATUS_ERROR;
+}
+
+/* Beside a typed operand, an untyped one is first taken to be of the same type. */
+static const Candidate *exact_operator(CandidateList candidates, const Type *const *types,
+                                       int count)
+{
+    if (count == 1 || (types[0]->oid == TYPE_UNKNOWN) == (types[1]->oid == TYPE_UNKNOWN))
+        return overload_exact(candidates, types, count);
+    const Type *known = type_base(types[types[0]->oid == TYPE_UNKNOWN]);
+    return overload_exact(candidates, (const Type *[]){known, known}, 2);
+}
+
+static Status choose_operator(Binder *binder, const char *name, const Type *left, const Type *right,
+                              int position, Candidate *chosen, Error *err)
+{
+    Arena *arena = binder->arena;
+    const Type *both[] = {left, right};
+    int count = left != NULL ? 2 : 1;
+    const Type *const *types = both + 2 - count;
+
+    ArenaMark mark = arena_mark(arena);
+    CandidateList candidates = {0};
+    bool compares = count == 2 && find_comparison(name, &(Comparison){0});
+    for (size_t i = 0; compares && i < COUNT_OF(comparable); i++)
+        LIST_APPEND(arena, &candidates, (Candidate){NULL, comparable[i]});
+    BuiltinList builtins = builtins_for_operator(name);
+    for (int i = 0; i < builtins.count; i++) {
+        const Builtin *builtin = builtins.items[i];
+        if (builtin_arg_count(builtin) == count)
+            LIST_APPEND(arena, &candidates, (Candidate){builtin, builtin->args});
+    }
+    const Candidate *best = exact_operator(candidates, types, count);
+    if (best == NULL) {
+        overload_narrow(arena, &candidates, types, count);
+        best = candidates.count == 1 ? candidates.items : NULL;
+    }
+    if (best != NULL)
+        *chosen = *best;
+    arena_rewind(arena, mark);
+    return best != NULL ? STATUS_OK
+                        : no_operator(name, left, right, candidates.count > 1, position, err);
+}
+
+/* Records compare only if their fields are of the same types, and those have an order. */
+static Status check_comparable(const Type *left, const Type *right, Comparison comparison,
+                               Error *err)
+{
+    left = type_base(left);
+    right = type_base(right);
+    if (left->element != NULL && right->element != NULL)
+        return check_comparable(left->element, right->element, comparison, err);
+    if (!type_is_row(left) && !type_is_ordered(left))
+        return error_raise(err, SQLSTATE_UNDEFINED_FUNCTION, "could not identify %s for type %s",
+                           comparison <= COMPARE_NOT_EQUAL ? "an equality operator"
+                                                           : "a comparison function",
+                           left->sql_name);
+    for (int i = 0; i < MIN(left->field_count, right->field_count); i++) {
+        if (left->fields[i].name == NULL)
+            continue;
+        const Type *a = left->fields[i].type;
+        const Type *b = right->fields[i].type;
+        if (a->oid != b->oid)
+            return error_raise(
+                err, SQLSTATE_DATATYPE_MISMATCH,
+                "cannot compare dissimilar column types %s and %s at record column %d", a->sql_name,
+                b->sql_name, i + 1);
+        TRY(check_comparable(a, b, comparison, err));
+    }
+    if (left->field_count != right->field_count && left->field_count > 0 && right->field_count > 0)
+        return error_raise(err, SQLSTATE_DATATYPE_MISMATCH,
+                           "cannot compare record types with different numbers of columns");
+    return STATUS_OK;
+}
+
+/* Brings the operands into one family. A date or timestamp that is cast to meet the other side is
+ * marked FORM_SPECIAL_SYNTAX, since PostgreSQL has no cast there to show. */
+static Status join_families(Binder *binder, Expr **operands, Error *err)
+{
+    if (operands[0]->type->oid == operands[1]->type->oid)
+        return STATUS_OK;
+    for (int side = 0; side < 2; side++) {
+        const Type *own = operands[side]->type;
+        const Type *other = operands[1 - side]->type;
+        if (type_is_row(own)) {
+            TRY(coerce(binder, &operands[side], type_builtin(TYPE_RECORD), TYPMOD_NONE,
+                       CAST_IMPLICIT, err));
+        } else if (own->category == 'D' && own->oid != other->oid &&
+                   coerce_is_possible(own, other, CAST_IMPLICIT)) {
+            TRY(coerce(binder, &operands[side], other, TYPMOD_NONE, CAST_IMPLICIT, err));
+            operands[side]->form = FORM_SPECIAL_SYNTAX;
+        }
+    }
+    return STATUS_OK;
+}
+
+static Status apply_operator(Binder *binder, const char *name, Candidate chosen, Expr *left,
+                             Expr *right, int position, Expr **expr, Error *err)
+{
+    Arena *arena = binder->arena;
+    Expr *node = *expr = expr_new(arena, chosen.builtin ? EXPR_CALL : EXPR_COMPARE, NULL);
+    node->position = position;
+    if (left != NULL)
+        LIST_APPEND(arena, &node->args, left);
+    LIST_APPEND(arena, &node->args, right);
+    Oid result = chosen.builtin != NULL ? chosen.builtin->result : TYPE_BOOL;
+    TRY(overload_apply(binder, chosen.types, node->args, &result, &node->type, 1, err));
+    if (chosen.builtin != NULL) {
+        node->form = FORM_OPERATOR;
+        node->call.builtin = chosen.builtin;
+        node->call.arg_count = node->args.count;
+        return STATUS_OK;
+    }
+    find_comparison(name, &node->comparison);
+    Expr **operands = node->args.items;
+    TRY(join_families(binder, operands, err));
+    return check_comparable(operands[0]->type, operands[1]->type, node->comparison, err);
+}
+
+Status bind_operator(Binder *binder, const char *name, Expr *left, Expr *right, int position,
+                     Expr **expr, Error *err)
+{
+    Candidate chosen;
+    TRY(choose_operator(binder, name, left ? left->type : NULL, right->type, position, &chosen,
+                        err));
+    return apply_operator(binder, name, chosen, left, right, position, expr, err);
+}
+
+static Status check_row_lengths(ExprList left, ExprList right, int position, Error *err)
+{
+    if (left.count != right.count)
+        return error_raise_at(err, position, SQLSTATE_SYNTAX_ERROR,
+                              "unequal number of entries in row expressions");
+    return STATUS_OK;
+}
+
+/* (a, b) < (c, d) is a <= c AND (a < c OR b < d), whose first part an index can use. */
+static Expr *order_rows(Binder *binder, Comparison comparison, ExprList pairs)
+{
+    Arena *arena = binder->arena;
+    bool is_less = comparison == COMPARE_LESS || comparison == COMPARE_LESS_EQUAL;
+    Expr *rest = LIST_LAST(&pairs);
+    for (int i = pairs.count - 2; i >= 0; i--) {
+        ExprList lets = {0};
+        Expr *a = build_shared(binder, pairs.items[i]->args.items[0], &lets);
+        Expr *b = build_shared(binder, pairs.items[i]->args.items[1], &lets);
+        Expr *loose =
+            expr_compare(arena, is_less ? COMPARE_LESS_EQUAL : COMPARE_GREATER_EQUAL, a, b);
+        Expr *strict = expr_compare(arena, is_less ? COMPARE_LESS : COMPARE_GREATER, a, b);
+        rest = build_logic(arena, EXPR_AND, loose, build_logic(arena, EXPR_OR, strict, rest));
+        rest = build_with_shared(arena, lets, rest);
+    }
+    return rest;
+}
+
+Status bind_row_comparison(Binder *binder, const char *name, ExprList left, ExprList right,
+                           int position, Expr **expr, Error *err)
+{
+    TRY(check_row_lengths(left, right, position, err));
+    if (left.count == 0)
+        return error_raise_at(err, position, SQLSTATE_FEATURE_NOT_SUPPORTED,
+                              "cannot compare rows of zero length");
+    ExprList pairs = {0};
+    for (int i = 0; i < left.count; i++) {
+        TRY(bind_operator(binder, name, left.items[i], right.items[i], position, expr, err));
+        if ((*expr)->type->oid != TYPE_BOOL)
+            return error_raise_at(err, position, SQLSTATE_DATATYPE_MISMATCH,
+                                  "row comparison operator must yield type boolean, not type %s",
+                                  (*expr)->type->sql_name);
+        LIST_APPEND(binder->arena, &pairs, *expr);
+    }
+    Comparison comparison;
+    if (pairs.count == 1)
+        return STATUS_OK;
+    if (!find_comparison(name, &comparison)) {
+        error_set(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
+                  "could not determine interpretation of row comparison operator %s", name);
+        error_hint(err,
+                   "Row comparison operators must be associated with btree operator families.");
+        err->position = position;
+        return STATUS_ERROR;
+    }
+    if (comparison > COMPARE_NOT_EQUAL) {
+        *expr = order_rows(binder, comparison, pairs);
+        return STATUS_OK;
+    }
+    *expr = expr_new(binder->arena, comparison == COMPARE_EQUAL ? EXPR_AND : EXPR_OR,
+                     type_builtin(TYPE_BOOL));
+    (*expr)->args = pairs;
+    return STATUS_OK;
+}
+
+static Status operate(Binder *binder, const char *name, Expr *left, Expr *right, int position,
+                      Expr **expr, Error *err)
+{
+    if (left != NULL && expr_is_row_constructor(left) && expr_is_row_constructor(right))
+        return bind_row_comparison(binder, name, left->args, right->args, position, expr, err);
+    return bind_operator(binder, name, left, right, position, expr, err);
+}
+
+Status bind_operation(Scope *scope, const AstExpr *syntax, Expr **expr, Error *err)
+{
+    const AstOperator *op = &syntax->op;
+    Expr *left = NULL;
+    Expr *right;
+    if (syntax->left != NULL)
+        TRY(bind_scalar(scope, syntax->left, &left, err));
+    if (left != NULL && syntax->left->kind == AST_ROW && syntax->right->kind == AST_SUBQUERY)
+        return bind_row_against_subquery(scope, syntax, left->args, expr, err);
+    TRY(bind_scalar(scope, syntax->right, &right, err));
+    if (op->schema != NULL && !string_equal(op->schema, "pg_catalog"))
+        return no_operator(arena_format(scope->arena, "%s.%s", op->schema, op->name),
+                           left ? left->type : NULL, right->type, false, syntax->position, err);
+    return operate(scope->binder, op->name, left, right, syntax->position, expr, err);
+}
+
+static Status bind_equal(Binder *binder, const char *construct, Expr *left, Expr *right,
+                         int position, Expr **expr, Error *err)
+{
+    TRY(bind_operator(binder, "=", left, right, position, expr, err));
+    if ((*expr)->kind != EXPR_COMPARE)
+        return error_raise_at(err, position, SQLSTATE_FEATURE_NOT_SUPPORTED,
+                              "%s of types %s and %s is not supported", construct,
+                              left->type->sql_name, right->type->sql_name);
+    return STATUS_OK;
+}
+
+static bool is_null_literal(const AstExpr *syntax)
+{
+    return syntax->kind == AST_LITERAL && syntax->literal.kind == AST_LITERAL_NULL;
+}
+
+Status bind_is_distinct(Scope *scope, const AstExpr *syntax, Expr **expr, Error *err)
+{
+    Arena *arena = scope->arena;
+    Expr *left;
+    Expr *right;
+    TRY(bind_scalar(scope, syntax->left, &left, err));
+    TRY(bind_scalar(scope, syntax->right, &right, err));
+    if (is_null_literal(syntax->left) || is_null_literal(syntax->right)) {
+        *expr = build_test(arena, syntax->is_negated ? TEST_NULL : TEST_NOT_NULL,
+                           is_null_literal(syntax->right) ? left : right);
+        return STATUS_OK;
+    }
+    bool are_rows = expr_is_row_constructor(left) && expr_is_row_constructor(right);
+    ExprList lefts = are_rows ? left->args : (ExprList){&left, 1, 0};
+    ExprList rights = are_rows ? right->args : (ExprList){&right, 1, 0};
+    TRY(check_row_lengths(lefts, rights, syntax->position, err));
+    *expr = NULL;
+    for (int i = 0; i < lefts.count; i++) {
+        Expr *pair;
+        TRY(bind_equal(scope->binder, "IS DISTINCT FROM", lefts.items[i], rights.items[i],
+                       syntax->position, &pair, err));
+        pair->comparison = syntax->is_negated ? COMPARE_NOT_DISTINCT : COMPARE_DISTINCT;
+        *expr = build_logic(arena, syntax->is_negated ? EXPR_AND : EXPR_OR, *expr, pair);
+    }
+    if (*expr == NULL)
+        *expr = build_boolean(arena, syntax->is_negated);
+    return STATUS_OK;
+}
+
+Status bind_nullif(Scope *scope, const AstExpr *syntax, Expr **expr, Error *err)
+{
+    Arena *arena = scope->arena;
+    Expr *left;
+    Expr *right;
+    Expr *equal;
+    TRY(bind_scalar(scope, syntax->left, &left, err));
+    TRY(bind_scalar(scope, syntax->right, &right, err));
+    TRY(bind_equal(scope->binder, "NULLIF", left, right, syntax->position, &equal, err));
+
+    /* The result is the first operand as the operator takes it. */
+    Expr **operand = &equal->args.items[0];
+    if (*operand != left && ((*operand)->form == FORM_SPECIAL_SYNTAX || type_is_row(left->type)))
+        operand = &(*operand)->args.items[0];
+    Expr *let = build_binding(scope->binder, EXPR_LET, *operand, (*operand)->type,
+                              (*operand)->typmod, operand);
+    Expr *choice = build_unary(arena, EXPR_CASE, (*operand)->type, equal);
+    choice->typmod = (*operand)->typmod;
+    LIST_APPEND(arena, &choice->args, build_null(arena, choice->type, choice->typmod));
+    LIST_APPEND(arena, &choice->args, *operand);
+    *expr = build_let(arena, let, FORM_SPECIAL_SYNTAX, choice);
+    return STATUS_OK;
+}
+
+static Status compare_to_bounds(Binder *binder, const AstExpr *syntax, Expr *value, Expr *low,
+                                Expr *high, Expr **expr, Error *err)
+{
+    bool is_negated = syntax->is_negated;
+    *expr = expr_new(binder->arena, is_negated ? EXPR_OR : EXPR_AND, type_builtin(TYPE_BOOL));
+    Expr *part;
+    TRY(operate(binder, is_negated ? "<" : ">=", value, low, syntax->position, &part, err));
+    LIST_APPEND(binder->arena, &(*expr)->args, part);
+    TRY(operate(binder, is_negated ? ">" : "<=", value, high, syntax->position, &part, err));
+    LIST_APPEND(binder->arena, &(*expr)->args, part);
+    return STATUS_OK;
+}
+
+Status bind_between(Scope *scope, const AstExpr *syntax, Expr **expr, Error *err)
+{
+    Binder *binder = scope->binder;
+    ExprList lets = {0};
+    Expr *value;
+    Expr *bounds[2];
+    TRY(bind_scalar(scope, syntax->left, &value, err));
+    value = build_shared(binder, value, &lets);
+    for (int i = 0; i < 2; i++) {
+        TRY(bind_scalar(scope, syntax->args.items[i], &bounds[i], err));
+        if (syntax->is_symmetric)
+            bounds[i] = build_shared(binder, bounds[i], &lets);
+    }
+    TRY(compare_to_bounds(binder, syntax, value, bounds[0], bounds[1], expr, err));
+    if (syntax->is_symmetric) {
+        Expr *swapped;
+        TRY(compare_to_bounds(binder, syntax, value, bounds[1], bounds[0], &swapped, err));
+        *expr = build_logic(scope->arena, syntax->is_negated ? EXPR_AND : EXPR_OR, *expr, swapped);
+    }
+    *expr = build_with_shared(scope->arena, lets, *expr);
+    return STATUS_OK;
+}
+
+/* Tests the items at once, as values of `type`. Gives NULL if equality there is no plain compare.
+ * If the operator takes another type than that, the node is of FORM_OPERATOR. */
+static Status test_membership(Binder *binder, const AstExpr *syntax, Expr *value, ExprList items,
+                              const Type *type, Expr **expr, Error *err)
+{
+    Arena *arena = binder->arena;
+    Expr *sample;
+    *expr = NULL;
+    TRY(bind_operator(binder, syntax->is_negated ? "<>" : "=", value,
+                      build_null(arena, type, TYPMOD_NONE), syntax->position, &sample, err));
+    if (sample->kind != EXPR_COMPARE)
+        return STATUS_OK;
+    const Type *compared = sample->args.items[1]->type;
+    *expr = build_unary(arena, EXPR_IN_LIST, sample->type, sample->args.items[0]);
+    (*expr)->form = compared->oid != type->oid ? FORM_OPERATOR : FORM_PLAIN;
+    for (int i = 0; i < items.count; i++) {
+        Expr *item = items.items[i];
+        TRY(coerce(binder, &item, type, TYPMOD_NONE, CAST_IMPLICIT, err));
+        TRY(coerce(binder, &item, compared, TYPMOD_NONE, CAST_IMPLICIT, err));
+        LIST_APPEND(arena, &(*expr)->args, item);
+    }
+    if (syntax->is_negated) {
+        *expr = build_not(arena, *expr);
+        (*expr)->form = FORM_SPECIAL_SYNTAX;
+    }
+    return STATUS_OK;
+}
+
+/* Items that read none of the query's own rows are brought to one type, and tested together. */
+Status bind_in_list(Scope *scope, const AstExpr *syntax, Expr **expr, Error *err)
+{
+    Binder *binder = scope->binder;
+    Arena *arena = scope->arena;
+    Expr *value;
+    TRY(bind_scalar(scope, syntax->left, &value, err));
+    ExprList items = {0};
+    ExprList varying = {0};
+    ExprList fixed = {0};
+    LIST_APPEND(arena, &fixed, value);
+    int holds = syntax->args.count > LIFTED_LIST_ITEMS_MAX;
+    binder->literal_holds += holds;
+    TRY(bind_scalars(scope, syntax->args, &items, err));
+    binder->literal_holds -= holds;
+    for (int i = 0; i < items.count; i++) {
+        ExprList *list = scope_find_use(scope, items.items[i], ROLE_SOURCE) ? &varying : &fixed;
+        LIST_APPEND(arena, list, items.items[i]);
+    }
+    const Type *type = fixed.count > 2 ? common_type_if_any(arena, fixed) : NULL;
+    if (type != NULL && (type_is_row(type) || type_base(type)->element != NULL))
+        type = NULL;
+
+    ExprList lets = {0};
+    if (items.count > 1 && (type == NULL || varying.count > 0))
+        value = build_shared(binder, value, &lets);
+    *expr = NULL;
+    if (type != NULL) {
+        ExprList together = {fixed.items + 1, fixed.count - 1, 0};
+        TRY(test_membership(binder, syntax, value, together, type, expr, err));
+    }
+    if (*expr != NULL)
+        items = varying;
+    for (int i = 0; i < items.count; i++) {
+        Expr *test;
+        TRY(interrupt_check(binder->context->interrupt, err));
+        TRY(operate(binder, syntax->is_negated ? "<>" : "=", value, items.items[i],
+                    syntax->position, &test, err));
+        *expr = build_logic(arena, syntax->is_negated ? EXPR_AND : EXPR_OR, *expr, test);
+    }
+    *expr = build_with_shared(arena, lets, *expr);
+    return STATUS_OK;
+}
+
+/* An untyped array is of whatever the operator takes on its right. */
+static Status resolve_array(Binder *binder, const AstExpr *syntax, Expr *value, Expr **array,
+                            Error *err)
+{
+    const Type *type = type_base((*array)->type);
+    if (expr_is_untyped(*array)) {
+        Expr *sample;
+        TRY(bind_operator(binder, syntax->op.name, value,
+                          build_null(binder->arena, type, TYPMOD_NONE), syntax->position, &sample,
+                          err));
+        TRY(binder_array_type(binder, sample->args.items[1]->type, &type, err));
+    }
+    if (type->element == NULL)
+        return error_raise_at(err, syntax->position, SQLSTATE_WRONG_OBJECT_TYPE,
+                              "op ANY/ALL (array) requires array on right side");
+    return coerce(binder, array, type, TYPMOD_NONE, CAST_IMPLICIT, err);
+}
+
+Status bind_array_comparison(Scope *scope, const AstExpr *syntax, Expr **expr, Error *err)
+{
+    Binder *binder = scope->binder;
+    ExprList lets = {0};
+    Expr *value;
+    Expr *array;
+    TRY(bind_scalar(scope, syntax->left, &value, err));
+    TRY(bind_scalar(scope, syntax->right, &array, err));
+    if (!expr_is_untyped(value))
+        value = build_shared(binder, value, &lets);
+    TRY(resolve_array(binder, syntax, value, &array, err));
+
+    Expr *element;
+    Expr *test;
+    Expr *node = build_binding(binder, syntax->kind == AST_ANY ? EXPR_ANY : EXPR_ALL, array,
+                               array->type->element, TYPMOD_NONE, &element);
+    TRY(bind_operator(binder, syntax->op.name, value, element, syntax->position, &test, err));
+    if (test->type->oid != TYPE_BOOL)
+        return error_raise_at(err, syntax->position, SQLSTATE_WRONG_OBJECT_TYPE,
+                              "op ANY/ALL (array) requires operator to yield boolean");
+    node->type = test->type;
+    node->position = expr_position(value);
+    LIST_APPEND(scope->arena, &node->args, test);
+    *expr = build_with_shared(scope->arena, lets, node);
+    return STATUS_OK;
+}

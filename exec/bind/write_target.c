@@ -1,0 +1,191 @@
+#include "exec/bind/write_target.h"
+
+#include "base/stack.h"
+#include "exec/bind/build.h"
+#include "exec/bind/from.h"
+
+/* The table's column that `expr` is, or -1. */
+static int table_column(const WriteTarget *target, const Expr *expr)
+{
+    int index = expr->kind == EXPR_COLUMN ? expr->column - target->table->first_column : -1;
+    return index >= 0 && index < target->table->columns.count ? index : -1;
+}
+
+/* Ends the sentence "Views ... are not automatically updatable"; NULL if this one is. */
+static const char *obstacle_in_view(const Query *query)
+{
+    if (query->distinct_on.count > 0)
+        return "containing DISTINCT";
+    if (query->group_keys.count > 0 || query->grouping_sets.count > 0)
+        return "containing GROUP BY";
+    if (query->having != NULL)
+        return "containing HAVING";
+    if (query->kind == QUERY_SET_OPERATION)
+        return "containing UNION, INTERSECT, or EXCEPT";
+    if (query->with.count > 0)
+        return "containing WITH";
+    if (query->limit != NULL || query->offset != NULL)
+        return "containing LIMIT or OFFSET";
+    if (query->is_grouped)
+        return "that return aggregate functions";
+    if (query->window_calls.count > 0)
+        return "that return window functions";
+    if (query->has_set_returning_targets)
+        return "that return set-returning functions";
+    const Relation *read = query->from.count == 1 ? query->from.items[0]->relation : NULL;
+    if (read == NULL || (read->kind != RELATION_TABLE && read->kind != RELATION_VIEW))
+        return "that do not select from a single table or view";
+    return NULL;
+}
+
+static Status refuse_view(const WriteTarget *target, const Relation *view, const char *obstacle,
+                          Error *err)
+{
+    QueryKind kind = target->scope->query->kind;
+    error_set(err, SQLSTATE_OBJECT_NOT_IN_PREREQUISITE_STATE, "cannot %s view \"%s\"",
+              kind == QUERY_INSERT   ? "insert into"
+              : kind == QUERY_UPDATE ? "update"
+                                     : "delete from",
+              view->name);
+    error_detail(err, "Views %s are not automatically updatable.", obstacle);
+    return STATUS_ERROR;
+}
+
+static Status look_through(void *owner, const Expr *expr, UNUSED bool is_in_subquery,
+                           Expr **replacement, UNUSED Error *err)
+{
+    const Source *view = owner;
+    int index = expr->kind == EXPR_COLUMN ? expr->column - view->first_column : -1;
+    if (view->query != NULL && index >= 0 && index < view->columns.count)
+        *replacement = view->query->targets.items[index].expr;
+    return STATUS_OK;
+}
+
+/* Finds the table under `source`, and restates each view's outputs in terms of its columns. */
+static Status unfold(WriteTarget *target, Source *source, Error *err)
+{
+    Arena *arena = target->scope->arena;
+    TRY(stack_check(err));
+    const Relation *relation = source->relation;
+    if (relation != target->named)
+        TRY(binder_open_relation(target->scope->binder, relation->oid, LOCK_ROW_EXCLUSIVE,
+                                 &(const Relation *){NULL}, err));
+    if (source->kind == SOURCE_RELATION) {
+        source->row_lock = LOCK_NONE;
+        target->table = source;
+        return STATUS_OK;
+    }
+    Query *query = (Query *)source->query;
+    const char *obstacle = obstacle_in_view(query);
+    if (obstacle != NULL)
+        return refuse_view(target, relation, obstacle, err);
+    Source *inner = query->from.items[0];
+    TRY(unfold(target, inner, err));
+    TRY(expr_replace(arena, &query->where, look_through, inner, err));
+    target->condition = build_logic(arena, EXPR_AND, target->condition, query->where);
+
+    if (target->defaults == NULL)
+        target->defaults = ARENA_ARRAY(arena, Bytes, target->table->columns.count);
+    bool has_plain_column = false;
+    for (int i = 0; i < query->output_count; i++) {
+        TRY(expr_replace(arena, &query->targets.items[i].expr, look_through, inner, err));
+        int index = table_column(target, query->targets.items[i].expr);
+        has_plain_column |= index >= 0;
+        if (index >= 0 && relation->columns[i].default_expression.length > 0)
+            target->defaults[index] = relation->columns[i].default_expression;
+    }
+    if (!has_plain_column && target->scope->query->kind != QUERY_DELETE)
+        return refuse_view(target, relation, "that have no updatable columns", err);
+    return STATUS_OK;
+}
+
+static Status describe(Scope *scope, const Relation *named, const char *alias, WriteTarget *target,
+                       Error *err)
+{
+    *target = (WriteTarget){.scope = scope, .named = named};
+    Source *source;
+    TRY(source_of_relation(scope->binder, named, &source, err));
+    TRY(unfold(target, source, err));
+    target->table->alias = alias != NULL ? arena_copy_string(scope->arena, alias) : NULL;
+    Range *range = target->range =
+        scope_add_range(scope, source, alias != NULL ? target->table->alias : named->name);
+    range->is_aliased = alias != NULL;
+    if (source == target->table)
+        return STATUS_OK;
+    scope_add_range(scope, target->table, NULL);
+    scope->ranges.count--; /* It owns its columns, but has no part in hints. */
+    range->source = target->table;
+    for (int i = 0; i < range->columns.count; i++)
+        range->columns.items[i].expr = source->query->targets.items[i].expr;
+    return STATUS_OK;
+}
+
+static Status check_writable(QueryKind kind, const Relation *relation, Error *err)
+{
+    if (relation->kind == RELATION_VIRTUAL)
+        return error_raise(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
+                           "changing the system catalog \"%s\" is not supported", relation->name);
+    if (relation->kind == RELATION_TABLE ||
+        (relation->kind == RELATION_VIEW && kind != QUERY_MERGE))
+        return STATUS_OK;
+    const char *noun = relation->kind == RELATION_VIEW       ? "view"
+                       : relation->kind == RELATION_SEQUENCE ? "sequence"
+                                                             : "materialized view";
+    if (kind != QUERY_MERGE)
+        return error_raise(err, SQLSTATE_WRONG_OBJECT_TYPE, "cannot change %s \"%s\"", noun,
+                           relation->name);
+    error_set(err, SQLSTATE_FEATURE_NOT_SUPPORTED, "cannot execute MERGE on relation \"%s\"",
+              relation->name);
+    error_detail(err, "This operation is not supported for %ss.", noun);
+    return STATUS_ERROR;
+}
+
+Status write_target_open(Scope *scope, WriteTarget *target, Error *err)
+{
+    const AstSource *syntax = scope->syntax->target;
+    const Relation *named;
+    TRY(binder_open_named(scope->binder, &syntax->relation, LOCK_ROW_EXCLUSIVE, &named, err));
+    TRY(check_writable(scope->query->kind, named, err));
+    TRY(describe(scope, named, syntax->alias, target, err));
+    scope->query->target = target->table;
+    return STATUS_OK;
+}
+
+Status write_target_copy(const WriteTarget *target, const char *name, WriteTarget *copy, Error *err)
+{
+    return describe(target->scope, target->named, name, copy, err);
+}
+
+Status write_target_column(const WriteTarget *target, const AstColumnTarget *column,
+                           const char *verb, int *index, Error *err)
+{
+    for (int i = 0; i < target->range->columns.count; i++) {
+        const RangeColumn *candidate = &target->range->columns.items[i];
+        if (candidate->name == NULL || !string_equal(candidate->name, column->name))
+            continue;
+        *index = table_column(target, candidate->expr);
+        if (*index >= 0)
+            return STATUS_OK;
+        error_set(err, SQLSTATE_FEATURE_NOT_SUPPORTED, "cannot %s column \"%s\" of view \"%s\"",
+                  verb, column->name, target->named->name);
+        error_detail(err,
+                     "View columns that are not columns of their base relation are not updatable.");
+        return STATUS_ERROR;
+    }
+    return error_raise_at(err, column->position, SQLSTATE_UNDEFINED_COLUMN,
+                          "column \"%s\" of relation \"%s\" does not exist", column->name,
+                          target->named->name);
+}
+
+Status write_target_default(const WriteTarget *target, int index, Expr **expr, Error *err)
+{
+    Binder *binder = target->scope->binder;
+    Column column = target->table->relation->columns[index];
+    *expr = NULL;
+    if (column.is_generated)
+        return STATUS_OK;
+    if (target->defaults != NULL && target->defaults[index].length > 0)
+        column.default_expression = target->defaults[index];
+    return bind_column_default(binder->context, &column, &binder->statement.column_count,
+                               binder->arena, expr, err);
+}
