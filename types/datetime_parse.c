@@ -169,26 +169,17 @@ static Status set_date(Parser *parser, int64_t date)
     return claim(parser, DATE);
 }
 
-/* Reads h, hh, hhmm, hh:mm or hh:mm:ss. */
 static Status read_offset(Parser *parser, int sign, Bytes text)
 {
-    int parts[3] = {0};
-    bool is_run_together = text.length > 2 && memchr(text.data, ':', text.length) == NULL;
-    bool fits = true;
-    for (int i = 0; i < 3 && fits && (i == 0 || text_accept(&text, ':')); i++)
-        fits = take_int(parser, &text, &parts[i]) == STATUS_OK;
-    if (is_run_together && text.length == 0) {
-        parts[1] = parts[0] % 100;
-        parts[0] /= 100;
-    }
-    if (!fits || parts[0] >= ZONE_OFFSET_LIMIT / SECONDS_PER_HOUR || parts[1] >= 60 ||
-        parts[2] >= 60)
+    int32_t offset;
+    ParseResult result = zone_offset_parse(text, &offset);
+    if (result == PARSE_OUT_OF_RANGE)
         return error_raise(parser->scan->err, SQLSTATE_INVALID_TIME_ZONE_DISPLACEMENT_VALUE,
                            "time zone displacement out of range: \"%.*s\"",
                            BYTES_FORMAT(parser->scan->text));
-    if (text.length > 0)
+    if (result == PARSE_MALFORMED)
         return scan_malformed(parser->scan);
-    parser->offset += sign * ((parts[0] * 60 + parts[1]) * 60 + parts[2]);
+    parser->offset += sign * offset;
     return claim(parser, ZONE);
 }
 

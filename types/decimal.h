@@ -39,9 +39,6 @@ void decimal_align(Decimal *a, Decimal *b);
 
 void big_divide(mpz_t dividend, const mpz_t divisor, Rounding rounding);
 
-Value numeric_zero(void);
-Value numeric_one(void);
-
 /* The power of 10000 of the first group of digits; 0 for zero. */
 static inline int group_weight(int magnitude)
 {
@@ -80,9 +77,4 @@ Bytes numeric_coefficient_bytes(Value value);
 static inline Value numeric_infinity(int sign)
 {
     return numeric_special(sign < 0 ? NUMERIC_MINUS_INFINITY : NUMERIC_INFINITY);
-}
-
-static inline bool numeric_is_nan(Value value)
-{
-    return numeric_kind(value) == NUMERIC_NAN;
 }

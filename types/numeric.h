@@ -37,6 +37,9 @@ int numeric_sign(Value value); /* -1, 0 or 1; 0 for NaN. */
 int numeric_scale(Value value);
 int numeric_compare(Value a, Value b);
 
+Value numeric_zero(void);
+Value numeric_one(void);
+
 /* NaN or an infinity. */
 Value numeric_special(NumericKind kind);
 
@@ -88,6 +91,9 @@ int numeric_magnitude(Value value);
 Status numeric_divide_to_scale(Value a, Value b, int scale, Rounding rounding, Arena *arena,
                                Value *result, Error *err);
 
+/* Of a finite value that is not negative. */
+Status numeric_sqrt_to_scale(Value value, int scale, Arena *arena, Value *result, Error *err);
+
 typedef Status NumericFunction(Value value, Arena *arena, Value *result, Error *err);
 
 NumericFunction numeric_sqrt;
@@ -102,6 +108,11 @@ Status numeric_factorial(int64_t number, Arena *arena, Value *result, Error *err
 static inline bool numeric_is_finite(Value value)
 {
     return numeric_kind(value) == NUMERIC_FINITE;
+}
+
+static inline bool numeric_is_nan(Value value)
+{
+    return numeric_kind(value) == NUMERIC_NAN;
 }
 
 static inline Value numeric_absolute(Value value, Arena *arena)

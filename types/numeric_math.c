@@ -121,6 +121,11 @@ Status numeric_sqrt(Value value, Arena *arena, Value *result, Error *err)
         return produce(result, value);
     int groups = group_weight(numeric_magnitude(value)) + 1;
     int scale = choose_scale(groups * GROUP_DIGITS / 2 - 1, numeric_scale(value));
+    return numeric_sqrt_to_scale(value, scale, arena, result, err);
+}
+
+Status numeric_sqrt_to_scale(Value value, int scale, Arena *arena, Value *result, Error *err)
+{
     DECIMAL(root, value);
     decimal_rescale(&root, 2 * (scale + 1), ROUND_TOWARD_ZERO);
     mpz_sqrt(root.coefficient, root.coefficient);

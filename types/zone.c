@@ -12,7 +12,7 @@
 enum {
     ZONE_NAME_BYTES_MAX = 255,
     BUCKET_COUNT = 256,
-    KEPT_RULES_MAX =
+    KEPT_ZONES_MAX =
         10000, /* Users can make up rules without end, and a kept zone is never freed. */
 };
 
@@ -24,7 +24,7 @@ typedef struct KeptZone {
 /* Readers take no lock: chains only grow, at their heads. */
 static _Atomic(KeptZone *) buckets[BUCKET_COUNT];
 static pthread_mutex_t keep_mutex = PTHREAD_MUTEX_INITIALIZER;
-static int kept_rule_count;
+static int kept_count;
 
 static const TimeZone universal[] = {
     {.name = "UTC", .rule.standard.abbreviation = "UTC"},
@@ -50,17 +50,17 @@ static const TimeZone *find_kept(Bytes name)
     return NULL;
 }
 
-/* Takes over the zone's name and transitions. */
-static const TimeZone *keep(TimeZone zone, bool is_rule)
+/* Takes over the zone's name and transitions. NULL if `most` zones are kept already. */
+static const TimeZone *keep(TimeZone zone, int most)
 {
     Bytes name = bytes_from_string(zone.name);
     pthread_mutex_lock(&keep_mutex);
     const TimeZone *found = find_kept(name);
-    if (found == NULL && (!is_rule || kept_rule_count < KEPT_RULES_MAX)) {
+    if (found == NULL && kept_count < most) {
         KeptZone *kept = MEMORY_NEW(KeptZone);
         *kept = (KeptZone){atomic_load(bucket_of(name)), zone};
         atomic_store(bucket_of(name), kept);
-        kept_rule_count += is_rule;
+        kept_count++;
         found = &kept->zone;
     } else {
         memory_free((void *)zone.name);
@@ -75,7 +75,16 @@ static const TimeZone *find_named(Bytes name)
 {
     const TimeZone *kept = find_kept(name);
     TimeZone loaded;
-    return kept == NULL && zone_file_load(name, &loaded) ? keep(loaded, false) : kept;
+    return kept == NULL && zone_file_load(name, &loaded) ? keep(loaded, INT32_MAX) : kept;
+}
+
+/* Keeps the rule, while there are fewer than `most`, so that the next search reads no directory. */
+static const TimeZone *keep_rule(Bytes name, ZoneRule rule, int most)
+{
+    char *upper = memory_allocate_zeroed(name.length + 1, 1);
+    for (size_t i = 0; i < name.length; i++)
+        upper[i] = (char)ascii_upper(name.data[i]);
+    return keep((TimeZone){.name = upper, .rule = rule}, most);
 }
 
 bool zone_lookup(Bytes name, TimeZone *zone)
@@ -84,7 +93,32 @@ bool zone_lookup(Bytes name, TimeZone *zone)
         return false;
     const TimeZone *named = find_named(name);
     *zone = named != NULL ? *named : (TimeZone){0};
-    return named != NULL || zone_rule_parse(name, &zone->rule);
+    if (named != NULL)
+        return true;
+    if (!zone_rule_parse(name, &zone->rule))
+        return false;
+    keep_rule(name, zone->rule, KEPT_ZONES_MAX / 2); /* The rest are left for settings. */
+    return true;
+}
+
+ParseResult zone_offset_parse(Bytes text, int32_t *offset)
+{
+    int64_t parts[3] = {0};
+    size_t length = text.length;
+    int count = 0;
+    do {
+        if (integer_parse(text_take_while(&text, ascii_is_digit), &parts[count]) ==
+            PARSE_OUT_OF_RANGE)
+            return PARSE_OUT_OF_RANGE;
+    } while (++count < 3 && text_accept(&text, ':'));
+    if (count == 1 && text.length == 0 && length > 2) {
+        parts[1] = parts[0] % 100;
+        parts[0] /= 100;
+    }
+    if (parts[0] >= ZONE_OFFSET_LIMIT / SECONDS_PER_HOUR || parts[1] >= 60 || parts[2] >= 60)
+        return PARSE_OUT_OF_RANGE;
+    *offset = (int32_t)((parts[0] * 60 + parts[1]) * 60 + parts[2]);
+    return text.length == 0 ? PARSE_OK : PARSE_MALFORMED;
 }
 
 /* Writes a number of hours east as a rule, such as "<+05:30>-05:30". */
@@ -108,19 +142,14 @@ const TimeZone *time_zone_find(const char *name)
 {
     if (strlen(name) > ZONE_NAME_BYTES_MAX)
         return NULL;
-    const TimeZone *found = find_named(bytes_from_string(name));
-    if (found != NULL)
-        return found;
-
-    Buffer rule = {0};
-    if (!rule_from_hours(name, &rule))
-        for (const char *c = name; *c != '\0'; c++)
-            buffer_append_byte(&rule, ascii_upper(*c));
-    TimeZone zone = {.name = buffer_string(&rule)};
-    if (zone_rule_parse(buffer_bytes(&rule), &zone.rule))
-        return keep(zone, true);
-    buffer_release(&rule);
-    return NULL;
+    Buffer spelled = {0};
+    Bytes text = rule_from_hours(name, &spelled) ? buffer_bytes(&spelled) : bytes_from_string(name);
+    const TimeZone *found = find_named(text);
+    ZoneRule rule;
+    if (found == NULL && zone_rule_parse(text, &rule))
+        found = keep_rule(text, rule, KEPT_ZONES_MAX);
+    buffer_release(&spelled);
+    return found;
 }
 
 const char *time_zone_name(const TimeZone *zone)

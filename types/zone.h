@@ -6,6 +6,7 @@
 
 #include "base/list.h"
 #include "types/datetime.h"
+#include "types/scalar.h"
 
 /* How clocks are set for a time. */
 typedef struct ZoneState {
@@ -47,6 +48,9 @@ struct TimeZone {
 
 /* Finds a zone of tzdata, in any case, or reads a POSIX rule. */
 bool zone_lookup(Bytes name, TimeZone *zone);
+
+/* Reads h, hh, hhmm, hh:mm or hh:mm:ss, which follows a sign. */
+ParseResult zone_offset_parse(Bytes text, int32_t *offset);
 
 TimeZone zone_fixed(int32_t offset);
 bool zone_is_fixed(const TimeZone *zone);

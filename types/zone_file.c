@@ -142,7 +142,7 @@ static void list_zones(const char *prefix, int depth, Arena *arena, StringList *
         TimeZone zone;
         if (entry->d_name[0] == '.')
             continue;
-        if (zone_lookup(bytes_from_string(name), &zone) && zone.name != NULL)
+        if (zone_lookup(bytes_from_string(name), &zone))
             LIST_APPEND(arena, names, name);
         else if (depth < DEPTH_MAX)
             list_zones(arena_format(arena, "%s/", name), depth + 1, arena, names);

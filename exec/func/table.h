@@ -22,8 +22,15 @@ typedef struct BuiltinTable {
 /* clang-format off */
 #define BUILTIN_TABLES(X) \
     X(cast_builtins) \
+    X(datetime_arithmetic_builtins) \
+    X(datetime_cast_builtins) \
+    X(datetime_field_builtins) \
+    X(datetime_make_builtins) \
     X(float_builtins) \
     X(integer_builtins) \
+    X(interval_builtins) \
+    X(numeric_aggregate_builtins) \
+    X(numeric_builtins) \
     X(session_builtins) \
     /* In alphabetical order. */
 /* clang-format on */
