@@ -134,7 +134,7 @@ Status catalog_lookup(Catalog *catalog, ObjectClass class, Oid schema, const cha
                       Error *err)
 {
     *oid = OID_NONE;
-    if (schema == OID_PG_CATALOG || schema == OID_INFORMATION_SCHEMA) {
+    if (schema_is_system(schema)) {
         if (class == OBJECT_RELATION || class == OBJECT_TYPE)
             *oid = lookup_unstored(catalog, class, schema, name);
         return STATUS_OK;

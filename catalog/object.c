@@ -71,3 +71,28 @@ TreeKind relation_tree_kind(RelationKind kind)
         return TREE_INDEX;
     return kind == RELATION_SEQUENCE ? TREE_COUNTER : TREE_TABLE;
 }
+
+const char *relation_noun(RelationKind kind)
+{
+    static const char *const nouns[] = {
+        [RELATION_TABLE] = "table",
+        [RELATION_INDEX] = "index",
+        [RELATION_SEQUENCE] = "sequence",
+        [RELATION_VIEW] = "view",
+        [RELATION_MATERIALIZED_VIEW] = "materialized view",
+        [RELATION_COMPOSITE_TYPE] = "composite type",
+        [RELATION_VIRTUAL] = "table",
+    };
+    return nouns[kind];
+}
+
+const char *object_class_noun(ObjectClass class)
+{
+    static const char *const nouns[] = {
+        [OBJECT_ROLE] = "role",         [OBJECT_DATABASE] = "database",
+        [OBJECT_SCHEMA] = "schema",     [OBJECT_RELATION] = "relation",
+        [OBJECT_TYPE] = "type",         [OBJECT_CONSTRAINT] = "constraint",
+        [OBJECT_DEFAULT] = "default value",
+    };
+    return nouns[class];
+}

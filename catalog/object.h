@@ -164,6 +164,12 @@ static inline bool object_class_is_shared(ObjectClass class)
     return class == OBJECT_ROLE || class == OBJECT_DATABASE;
 }
 
+/* Nothing may be created in these schemas, nor may they be changed. */
+static inline bool schema_is_system(Oid schema)
+{
+    return schema == OID_PG_CATALOG || schema == OID_INFORMATION_SCHEMA;
+}
+
 static inline bool object_is_relation(const Object *object, RelationKind kind)
 {
     return object->class == OBJECT_RELATION && object->relation.kind == kind;
@@ -202,3 +208,7 @@ const char *option_value(StringList options, const char *name);
 
 /* The kind of tree that a relation of this kind has, if it has one. */
 TreeKind relation_tree_kind(RelationKind kind);
+
+/* For messages: "materialized view", "schema" and so on. */
+const char *relation_noun(RelationKind kind);
+const char *object_class_noun(ObjectClass class);

@@ -339,18 +339,11 @@ Status store_edit(ObjectStore *store, Oid oid, Arena *arena, Object **object, Er
 
 void error_name_is_taken(Error *err, ObjectClass class, const char *name)
 {
-    static const struct {
-        const char *noun;
-        const char *sqlstate;
-    } classes[] = {
-        [OBJECT_ROLE] = {"role", SQLSTATE_DUPLICATE_OBJECT},
-        [OBJECT_DATABASE] = {"database", SQLSTATE_DUPLICATE_DATABASE},
-        [OBJECT_SCHEMA] = {"schema", SQLSTATE_DUPLICATE_SCHEMA},
-        [OBJECT_RELATION] = {"relation", SQLSTATE_DUPLICATE_TABLE},
-        [OBJECT_TYPE] = {"type", SQLSTATE_DUPLICATE_OBJECT},
-        [OBJECT_CONSTRAINT] = {"constraint", SQLSTATE_DUPLICATE_OBJECT},
-    };
-    error_set(err, classes[class].sqlstate, "%s \"%s\" already exists", classes[class].noun, name);
+    const char *sqlstate = class == OBJECT_DATABASE   ? SQLSTATE_DUPLICATE_DATABASE
+                           : class == OBJECT_SCHEMA   ? SQLSTATE_DUPLICATE_SCHEMA
+                           : class == OBJECT_RELATION ? SQLSTATE_DUPLICATE_TABLE
+                                                      : SQLSTATE_DUPLICATE_OBJECT;
+    error_set(err, sqlstate, "%s \"%s\" already exists", object_class_noun(class), name);
 }
 
 static Status add_key(ObjectStore *store, const Object *object, Bytes key, Error *err)
@@ -456,11 +449,8 @@ static Status replace_object(ObjectStore *store, Oid oid, const Object *new, Are
     }
     ASSERT(outcome == ROW_DONE);
     TRY(change_keys(store, old, new, arena, err));
-
-    /* A tree lives as long as its object names it. */
-    TreeId tree = old->class == OBJECT_RELATION ? old->relation.tree : TREE_NONE;
-    if (tree != TREE_NONE && (new == NULL || new->relation.tree != tree))
-        return tree_drop(store->transaction, tree, err);
+    if (new == NULL && old->class == OBJECT_RELATION && old->relation.tree != TREE_NONE)
+        return tree_drop(store->transaction, old->relation.tree, err);
     return STATUS_OK;
 }
 

@@ -8,9 +8,6 @@
 typedef struct DdlRequest {
     const AstStatement *statement;
 
-    /* It shares its transaction with other statements, which CREATE DATABASE and its kin refuse. */
-    bool is_in_block;
-
     /* For the query of CREATE TABLE AS. */
     TypeList parameter_types;
     const Value *parameters;

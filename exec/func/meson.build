@@ -10,4 +10,5 @@ sources += files(
   'interval.c',
   'numeric.c',
   'numeric_aggregate.c',
+  'sequence.c',
 )

@@ -32,6 +32,7 @@ typedef struct BuiltinTable {
     X(numeric_aggregate_builtins) \
     X(numeric_builtins) \
     X(session_builtins) \
+    X(sequence_builtins) \
     /* In alphabetical order. */
 /* clang-format on */
 

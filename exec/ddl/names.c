@@ -1,0 +1,299 @@
+#include "exec/ddl/names.h"
+
+#include "types/text.h"
+
+static Status check_database(Ddl *ddl, const AstName *name, Error *err)
+{
+    const Login *login = catalog_login(catalog_connection(ddl->context->catalog));
+    if (name->database != NULL && !string_equal(name->database, login->database_name))
+        return error_raise(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
+                           "cross-database references are not implemented: \"%s.%s.%s\"",
+                           name->database, name->schema, name->name);
+    return STATUS_OK;
+}
+
+static Status raise_no_schema(const char *name, Error *err)
+{
+    return error_raise(err, SQLSTATE_INVALID_SCHEMA_NAME, "schema \"%s\" does not exist", name);
+}
+
+Status name_search(Ddl *ddl, ObjectClass class, const AstName *name, Oid *oid, Error *err)
+{
+    TRY(check_database(ddl, name, err));
+    TRY(catalog_search(ddl_catalog(ddl), class, name->schema, name->name, oid, err));
+    if (*oid != OID_NONE || name->schema == NULL)
+        return STATUS_OK;
+    Oid schema;
+    TRY(catalog_lookup(ddl->context->catalog, OBJECT_SCHEMA, OID_NONE, name->schema, &schema, err));
+    return schema == OID_NONE ? raise_no_schema(name->schema, err) : STATUS_OK;
+}
+
+const char *name_text(Ddl *ddl, const AstName *name)
+{
+    return name->schema == NULL ? name->name
+                                : arena_format(ddl->arena, "%s.%s", name->schema, name->name);
+}
+
+bool error_is_missing(const Error *err)
+{
+    return error_is(err, SQLSTATE_UNDEFINED_TABLE) || error_is(err, SQLSTATE_UNDEFINED_OBJECT) ||
+           error_is(err, SQLSTATE_INVALID_SCHEMA_NAME) ||
+           error_is(err, SQLSTATE_INVALID_CATALOG_NAME);
+}
+
+static Status require_own_session(Ddl *ddl, const Relation *relation, Error *err)
+{
+    const SearchPath *path;
+    TRY(catalog_search_path(ddl_catalog(ddl), &path, err));
+    if (relation->is_temporary && relation->schema != path->temporary)
+        return error_raise(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
+                           "cannot access temporary tables of other sessions");
+    return STATUS_OK;
+}
+
+/* The wait for the lock may outlast a rename or a drop, and then the search starts over. */
+static Status open_relation(Ddl *ddl, const AstName *name, LockMode mode, const Relation **relation,
+                            Error *err)
+{
+    *relation = NULL;
+    for (;;) {
+        Oid oid;
+        TRY(name_search(ddl, OBJECT_RELATION, name, &oid, err));
+        if (oid == OID_NONE)
+            return error_raise(err, SQLSTATE_UNDEFINED_TABLE, "relation \"%s%s%s\" does not exist",
+                               name->schema != NULL ? name->schema : "",
+                               name->schema != NULL ? "." : "", name->name);
+        if (*relation != NULL && (*relation)->oid == oid)
+            return require_own_session(ddl, *relation, err);
+        TRY(interrupt_check(ddl->context->interrupt, err));
+        TRY(context_lock_relation(ddl->context, oid, mode, relation, err));
+    }
+}
+
+Status ddl_open_relation(Context *context, const AstName *name, LockMode mode, bool missing_ok,
+                         const Relation **relation, Error *err)
+{
+    Ddl ddl = ddl_begin(context, NULL);
+    if (open_relation(&ddl, name, mode, relation, err) == STATUS_OK)
+        return STATUS_OK;
+    *relation = NULL;
+    return missing_ok && error_is_missing(err) ? STATUS_OK : STATUS_ERROR;
+}
+
+Status name_open_own_relation(Ddl *ddl, const AstName *name, LockMode mode,
+                              const Relation **relation, Error *err)
+{
+    TRY(open_relation(ddl, name, mode, relation, err));
+    if ((*relation)->kind == RELATION_VIRTUAL)
+        return error_raise(err, SQLSTATE_INSUFFICIENT_PRIVILEGE,
+                           "permission denied: \"%s\" is a system catalog", (*relation)->name);
+    return STATUS_OK;
+}
+
+Status name_open_type(Ddl *ddl, const AstName *name, LockMode mode, Object **type, Error *err)
+{
+    *type = NULL;
+    for (;;) {
+        Oid oid;
+        TRY(name_search(ddl, OBJECT_TYPE, name, &oid, err));
+        if (oid == OID_NONE)
+            return error_raise(err, SQLSTATE_UNDEFINED_OBJECT, "type \"%s\" does not exist",
+                               name_text(ddl, name));
+        if (oid < OID_FIRST_USER || oid >= OID_VIRTUAL_ROW_TYPES)
+            return error_raise(err, SQLSTATE_INSUFFICIENT_PRIVILEGE,
+                               "permission denied: \"%s\" is a system type", name->name);
+        if (*type != NULL && (*type)->oid == oid)
+            return STATUS_OK;
+        TRY(interrupt_check(ddl->context->interrupt, err));
+        TRY(store_read_locked(ddl->store, oid, mode, ddl->arena, type, err));
+    }
+}
+
+Status name_open_global(Ddl *ddl, ObjectClass class, const char *name, LockMode mode,
+                        Object **object, Error *err)
+{
+    do {
+        TRY(store_find(ddl->store, class, OID_NONE, name, ddl->arena, object, err));
+        if (*object == NULL && class == OBJECT_SCHEMA)
+            return raise_no_schema(name, err);
+        if (*object == NULL)
+            return error_raise(err, SQLSTATE_INVALID_CATALOG_NAME, "database \"%s\" does not exist",
+                               name);
+        TRY(store_lock(ddl->store, *object, mode, err));
+        TRY(store_read(ddl->store, (*object)->oid, ddl->arena, object, err));
+    } while (*object == NULL || !string_equal((*object)->name, name));
+    return STATUS_OK;
+}
+
+static Status find_creation_schema(Ddl *ddl, const AstName *name, bool is_temporary,
+                                   Object **schema, Error *err)
+{
+    const SearchPath *path;
+    TRY(catalog_search_path(ddl_catalog(ddl), &path, err));
+    if (name->schema == NULL ? is_temporary || path->creates_temporary
+                             : string_equal(name->schema, "pg_temp"))
+        return catalog_make_temporary_schema(ddl->context->catalog, ddl->arena, schema, err);
+    if (name->schema != NULL) {
+        TRY(name_open_global(ddl, OBJECT_SCHEMA, name->schema, LOCK_ACCESS_SHARE, schema, err));
+        if ((*schema)->is_temporary && (*schema)->oid != path->temporary)
+            return error_raise(err, SQLSTATE_INVALID_TABLE_DEFINITION,
+                               "cannot create relations in temporary schemas of other sessions");
+        return STATUS_OK;
+    }
+    *schema = NULL;
+    for (int i = 0; i < path->named.count && *schema == NULL; i++)
+        TRY(store_read_locked(ddl->store, path->named.items[i], LOCK_ACCESS_SHARE, ddl->arena,
+                              schema, err));
+    if (*schema == NULL)
+        return error_raise_at(err, name->position, SQLSTATE_INVALID_SCHEMA_NAME,
+                              "no schema has been selected to create in");
+    return STATUS_OK;
+}
+
+Status name_creation_schema(Ddl *ddl, const AstName *name, AstPersistence persistence,
+                            Object **schema, Error *err)
+{
+    TRY(check_database(ddl, name, err));
+    TRY(find_creation_schema(ddl, name, persistence == AST_TEMPORARY, schema, err));
+    if (persistence == AST_TEMPORARY && !(*schema)->is_temporary)
+        return error_raise_at(err, name->position, SQLSTATE_INVALID_TABLE_DEFINITION,
+                              "cannot create temporary relation in non-temporary schema");
+    if (persistence == AST_UNLOGGED && (*schema)->is_temporary)
+        return error_raise_at(err, name->position, SQLSTATE_INVALID_TABLE_DEFINITION,
+                              "only temporary relations may be created in temporary schemas");
+    if (schema_is_system((*schema)->oid)) {
+        error_set(err, SQLSTATE_INSUFFICIENT_PRIVILEGE, "permission denied to create \"%s.%s\"",
+                  (*schema)->name, name->name);
+        return with_detail(err, "System catalog modifications are currently disallowed.");
+    }
+    return STATUS_OK;
+}
+
+Status name_find_role(Ddl *ddl, const AstRole *role, Object **object, Error *err)
+{
+    if (role->name == NULL)
+        return ddl_read(ddl, catalog_login(catalog_connection(ddl->context->catalog))->role, object,
+                        err);
+    TRY(store_find(ddl->store, OBJECT_ROLE, OID_NONE, role->name, ddl->arena, object, err));
+    if (*object == NULL)
+        return error_raise(err, SQLSTATE_UNDEFINED_OBJECT, "role \"%s\" does not exist",
+                           role->name);
+    return STATUS_OK;
+}
+
+Status name_require_free(Ddl *ddl, ObjectClass class, Oid schema, const char *name, Error *err)
+{
+    bool is_taken;
+    TRY(store_name_is_taken(ddl->store, class, schema, name, &is_taken, err));
+    if (!is_taken)
+        return STATUS_OK;
+    Object *holder;
+    TRY(store_find(ddl->store, class, schema, name, ddl->arena, &holder, err));
+    if (holder == NULL || !object_is_type(holder, TYPE_KIND_ARRAY)) {
+        error_name_is_taken(err, class, name);
+        return STATUS_ERROR;
+    }
+    TRY(ddl_edit(ddl, holder->oid, &holder, err));
+    TRY(name_choose_for_array(ddl, schema, name, &holder->name, err));
+    return store_update(ddl->store, holder, err);
+}
+
+Status name_new_relation(Ddl *ddl, const AstName *name, AstPersistence persistence,
+                         bool if_not_exists, Object **schema, Error *err)
+{
+    TRY(name_creation_schema(ddl, name, persistence, schema, err));
+    if (name_require_free(ddl, OBJECT_RELATION, (*schema)->oid, name->name, err) == STATUS_OK)
+        return STATUS_OK;
+    *schema = NULL;
+    return if_not_exists && error_is(err, SQLSTATE_DUPLICATE_TABLE) ? ddl_skip(ddl, err)
+                                                                    : STATUS_ERROR;
+}
+
+/* The longer of the two names gives way first. */
+static const char *compose(Ddl *ddl, const char *first, const char *second, const char *label)
+{
+    size_t room = NAME_BYTES_MAX - strlen(label) - 1 - (second != NULL);
+    size_t first_length = strlen(first);
+    size_t second_length = second == NULL ? 0 : strlen(second);
+    while (first_length + second_length > room) {
+        if (first_length > second_length)
+            first_length--;
+        else
+            second_length--;
+    }
+    Bytes head = utf8_clip(bytes_from_string(first), first_length);
+    if (second == NULL)
+        return arena_format(ddl->arena, "%.*s_%s", BYTES_FORMAT(head), label);
+    Bytes middle = utf8_clip(bytes_from_string(second), second_length);
+    return arena_format(ddl->arena, "%.*s_%.*s_%s", BYTES_FORMAT(head), BYTES_FORMAT(middle), label);
+}
+
+Status name_choose(Ddl *ddl, Oid schema, const char *first, const char *second, const char *label,
+                   unsigned avoid, const char **name, Error *err)
+{
+    for (int number = 0;; number++) {
+        *name = compose(ddl, first, second,
+                        number == 0 ? label : arena_format(ddl->arena, "%s%d", label, number));
+        bool is_taken = false;
+        Object *constraint = NULL;
+        if (avoid & AVOID_RELATIONS)
+            TRY(store_name_is_taken(ddl->store, OBJECT_RELATION, schema, *name, &is_taken, err));
+        if (avoid & AVOID_CONSTRAINTS)
+            TRY(store_find(ddl->store, OBJECT_CONSTRAINT, schema, *name, ddl->arena, &constraint,
+                           err));
+        if (!is_taken && constraint == NULL)
+            return STATUS_OK;
+    }
+}
+
+const char *name_join(Ddl *ddl, StringList names)
+{
+    Buffer joined = buffer_in(ddl->arena);
+    for (int i = 0; i < names.count && joined.length <= NAME_BYTES_MAX; i++)
+        buffer_format(&joined, "%s%s", i > 0 ? "_" : "", names.items[i]);
+    return buffer_string(&joined);
+}
+
+Status name_choose_for_array(Ddl *ddl, Oid schema, const char *element, const char **name,
+                             Error *err)
+{
+    const char *longer = element;
+    for (int underscores = 1; underscores < NAME_BYTES_MAX; underscores++) {
+        longer = arena_format(ddl->arena, "_%s", longer);
+        *name = arena_string(ddl->arena, utf8_clip(bytes_from_string(longer), NAME_BYTES_MAX));
+        bool is_taken;
+        TRY(store_name_is_taken(ddl->store, OBJECT_TYPE, schema, *name, &is_taken, err));
+        if (!is_taken && !string_equal(*name, element))
+            return STATUS_OK;
+    }
+    return error_raise(err, SQLSTATE_DUPLICATE_OBJECT,
+                       "could not form array type name for type \"%s\"", element);
+}
+
+Status with_unsupported_kind(Error *err, RelationKind kind)
+{
+    return with_detail(err, "This operation is not supported for %s%s.", relation_noun(kind),
+                       kind == RELATION_INDEX ? "es" : "s");
+}
+
+RelationKind relation_kind_said(AstObjectKind said)
+{
+    static const RelationKind kinds[] = {
+        [AST_OBJECT_TABLE] = RELATION_TABLE,
+        [AST_OBJECT_INDEX] = RELATION_INDEX,
+        [AST_OBJECT_SEQUENCE] = RELATION_SEQUENCE,
+        [AST_OBJECT_VIEW] = RELATION_VIEW,
+        [AST_OBJECT_MATERIALIZED_VIEW] = RELATION_MATERIALIZED_VIEW,
+        [AST_OBJECT_TYPE] = RELATION_COMPOSITE_TYPE,
+    };
+    return kinds[said];
+}
+
+Status name_require_kind(const Relation *relation, AstObjectKind said, Error *err)
+{
+    RelationKind kind = relation_kind_said(said);
+    if (relation->kind == kind)
+        return STATUS_OK;
+    return error_raise(err, SQLSTATE_WRONG_OBJECT_TYPE, "\"%s\" is not %s %s", relation->name,
+                       said == AST_OBJECT_INDEX ? "an" : "a", relation_noun(kind));
+}

@@ -1,0 +1,64 @@
+/* exec/ddl/names.h: finds what a statement names, and names what it leaves unnamed. */
+#pragma once
+
+#include "exec/ddl/state.h"
+
+/* Finds a relation or type, and gives zero if there is none. Fails with 3F000 if it is the schema
+ * that is missing. */
+Status name_search(Ddl *ddl, ObjectClass class, const AstName *name, Oid *oid, Error *err);
+
+/* The name as it was written, with its schema. */
+const char *name_text(Ddl *ddl, const AstName *name);
+
+/* Whether `err` says that an object, or the schema it was looked for in, does not exist. */
+bool error_is_missing(const Error *err);
+
+/* Like ddl_open_relation(), for one that is about to change: it refuses the system's. */
+Status name_open_own_relation(Ddl *ddl, const AstName *name, LockMode mode,
+                              const Relation **relation, Error *err);
+
+/* Finds and locks a type that is not built in. */
+Status name_open_type(Ddl *ddl, const AstName *name, LockMode mode, Object **type, Error *err);
+
+/* Finds and locks a schema or a database. */
+Status name_open_global(Ddl *ddl, ObjectClass class, const char *name, LockMode mode,
+                        Object **object, Error *err);
+
+/* The schema where an object of that name goes, kept from being dropped meanwhile. */
+Status name_creation_schema(Ddl *ddl, const AstName *name, AstPersistence persistence,
+                            Object **schema, Error *err);
+
+Status name_find_role(Ddl *ddl, const AstRole *role, Object **object, Error *err);
+
+/* Fails with the "already exists" error of the class if the name is taken. An array type that
+ * has it gives it up. */
+Status name_require_free(Ddl *ddl, ObjectClass class, Oid schema, const char *name, Error *err);
+
+/* The start of every CREATE of a relation. With IF NOT EXISTS, `*schema` is NULL if it does. */
+Status name_new_relation(Ddl *ddl, const AstName *name, AstPersistence persistence,
+                         bool if_not_exists, Object **schema, Error *err);
+
+/* What a chosen name must differ from, in its schema. */
+enum {
+    AVOID_RELATIONS = 1,
+    AVOID_CONSTRAINTS = 2,
+};
+
+/* "first_second_label", cut to fit, and numbered if need be. `second` may be NULL. */
+Status name_choose(Ddl *ddl, Oid schema, const char *first, const char *second, const char *label,
+                   unsigned avoid, const char **name, Error *err);
+
+/* "a_b_c", for the `second` above. */
+const char *name_join(Ddl *ddl, StringList names);
+
+Status name_choose_for_array(Ddl *ddl, Oid schema, const char *element, const char **name,
+                             Error *err);
+
+/* Adds the detail that says what kind of relation an operation is not for. */
+Status with_unsupported_kind(Error *err, RelationKind kind);
+
+/* What a statement means by TABLE, VIEW and so on. */
+RelationKind relation_kind_said(AstObjectKind said);
+
+/* Fails with 42809 unless the relation is of the kind that a statement said: "... is not a view". */
+Status name_require_kind(const Relation *relation, AstObjectKind said, Error *err);

@@ -1,0 +1,50 @@
+#include "exec/introspect/describe.h"
+
+static Status describe_relation(Catalog *catalog, const Object *relation, int column_number,
+                                Arena *arena, const char **text, Error *err)
+{
+    const char *name;
+    TRY(catalog_sql_name(catalog, OBJECT_RELATION, relation->oid, arena, &name, err));
+    *text = arena_format(arena, "%s %s", relation_noun(relation->relation.kind), name);
+    if (column_number > 0 && column_number <= relation->relation.columns.count)
+        *text = arena_format(arena, "column %s of %s",
+                             relation->relation.columns.items[column_number - 1].name, *text);
+    return STATUS_OK;
+}
+
+static Status describe_part(Catalog *catalog, const Object *part, Arena *arena, const char **text,
+                            Error *err)
+{
+    bool is_default = part->class == OBJECT_DEFAULT;
+    const char *parent;
+    TRY(describe_address(catalog,
+                         (Address){part->parent, is_default ? part->column_default.column + 1 : 0},
+                         arena, &parent, err));
+    if (is_default)
+        *text = arena_format(arena, "default value for %s", parent);
+    else if (part->constraint.relation == OID_NONE)
+        *text = arena_format(arena, "constraint %s", part->name);
+    else
+        *text = arena_format(arena, "constraint %s on %s", part->name, parent);
+    return STATUS_OK;
+}
+
+Status describe_address(Catalog *catalog, Address address, Arena *arena, const char **text,
+                        Error *err)
+{
+    const Type *type;
+    const Object *object;
+    TRY(catalog_type(catalog, address.oid, &type, err));
+    TRY(catalog_object(catalog, address.oid, &object, err));
+    if (type != NULL)
+        *text = arena_format(arena, "type %s", type->sql_name);
+    else if (object == NULL)
+        *text = arena_format(arena, "object %u", address.oid);
+    else if (object->class == OBJECT_RELATION)
+        return describe_relation(catalog, object, address.column_number, arena, text, err);
+    else if (object->parent != OID_NONE)
+        return describe_part(catalog, object, arena, text, err);
+    else
+        *text = arena_format(arena, "%s %s", object_class_noun(object->class), object->name);
+    return STATUS_OK;
+}
