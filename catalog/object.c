@@ -89,9 +89,12 @@ const char *relation_noun(RelationKind kind)
 const char *object_class_noun(ObjectClass class)
 {
     static const char *const nouns[] = {
-        [OBJECT_ROLE] = "role",         [OBJECT_DATABASE] = "database",
-        [OBJECT_SCHEMA] = "schema",     [OBJECT_RELATION] = "relation",
-        [OBJECT_TYPE] = "type",         [OBJECT_CONSTRAINT] = "constraint",
+        [OBJECT_ROLE] = "role",
+        [OBJECT_DATABASE] = "database",
+        [OBJECT_SCHEMA] = "schema",
+        [OBJECT_RELATION] = "relation",
+        [OBJECT_TYPE] = "type",
+        [OBJECT_CONSTRAINT] = "constraint",
         [OBJECT_DEFAULT] = "default value",
     };
     return nouns[class];

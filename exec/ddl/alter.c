@@ -199,7 +199,8 @@ static Status alter_named_relation(Ddl *ddl, const AstAlter *syntax, Error *err)
         STATUS_OK) {
         if (!syntax->if_exists || !error_is_missing(err))
             return STATUS_ERROR;
-        error_set(err, SQLSTATE_UNDEFINED_TABLE, "relation \"%s\" does not exist", syntax->name.name);
+        error_set(err, SQLSTATE_UNDEFINED_TABLE, "relation \"%s\" does not exist",
+                  syntax->name.name);
         return ddl_skip(ddl, err);
     }
     const AstAlterAction *first = &syntax->actions.items[0];
@@ -241,8 +242,8 @@ static Status alter_named_type(Ddl *ddl, const AstAlter *syntax, Error *err)
     bool is_about_label = action->kind == AST_ADD_LABEL || action->kind == AST_RENAME_LABEL;
     Object *type;
     const Type *described;
-    TRY(name_open_type(ddl, &syntax->name,
-                       is_about_label ? LOCK_EXCLUSIVE : LOCK_ACCESS_EXCLUSIVE, &type, err));
+    TRY(name_open_type(ddl, &syntax->name, is_about_label ? LOCK_EXCLUSIVE : LOCK_ACCESS_EXCLUSIVE,
+                       &type, err));
     if (is_about_label)
         return enum_alter(ddl, type->oid, action, err);
     TRY(ddl_type(ddl, type->oid, &described, err));

@@ -3,6 +3,7 @@
 #include "exec/ddl/column.h"
 #include "exec/ddl/constraint.h"
 #include "exec/ddl/drop.h"
+#include "exec/ddl/index.h"
 #include "exec/ddl/relation.h"
 #include "exec/ddl/sequence.h"
 #include "exec/run/executor.h"
@@ -39,8 +40,8 @@ static Status fill_column(Ddl *ddl, const Object *object, int position, Error *e
     Value value;
     if (expression_evaluate(ddl->context, expr, column_count, NULL, ddl->arena, &value, err) !=
         STATUS_OK) {
-        bool is_refused = error_is(err, SQLSTATE_CHECK_VIOLATION) ||
-                          error_is(err, SQLSTATE_NOT_NULL_VIOLATION);
+        bool is_refused =
+            error_is(err, SQLSTATE_CHECK_VIOLATION) || error_is(err, SQLSTATE_NOT_NULL_VIOLATION);
         return is_refused ? table_rewrite(ddl, table, values, column_count, err) : STATUS_ERROR;
     }
     if (value.is_null)
@@ -62,13 +63,13 @@ Status alter_add_column(Ddl *ddl, Oid oid, const AstAlterAction *action,
     ColumnPlan plan;
     const Relation *described;
     TRY(column_declare(ddl, relation, action->column, &plan, constraints, err));
-    TRY(relation_require_unindexed_row_type(ddl, relation, err));
     TRY(store_update(ddl->store, relation, err));
-    if (relation->relation.kind != RELATION_TABLE)
-        return STATUS_OK;
-    TRY(ddl_relation(ddl, oid, &described, err));
-    TRY(column_complete(ddl, relation, described, &plan, err));
-    return fill_column(ddl, relation, plan.column, err);
+    if (relation->relation.kind == RELATION_TABLE) {
+        TRY(ddl_relation(ddl, oid, &described, err));
+        TRY(column_complete(ddl, relation, described, &plan, err));
+        TRY(fill_column(ddl, relation, plan.column, err));
+    }
+    return index_rebuild_for_type(ddl, relation->relation.row_type, err);
 }
 
 /* Fails with: column "c" of relation "t" <what>. */
@@ -108,7 +109,8 @@ static Status drop_not_null(Ddl *ddl, Object *table, int position, Error *err)
     TRY(ddl_relation(ddl, table->oid, &described, err));
     for (int i = 0; i < described->constraints.count; i++) {
         const Constraint *constraint = described->constraints.items[i];
-        if (constraint->kind == CONSTRAINT_PRIMARY_KEY && ints_contain(constraint->columns, position))
+        if (constraint->kind == CONSTRAINT_PRIMARY_KEY &&
+            ints_contain(constraint->columns, position))
             return error_raise(err, SQLSTATE_INVALID_TABLE_DEFINITION,
                                "column \"%s\" is in a primary key", column->name);
     }
@@ -122,11 +124,11 @@ static Status add_identity(Ddl *ddl, Object *table, int position, const AstConst
     const Relation *described;
     TRY(ddl_relation(ddl, table->oid, &described, err));
     const Column *column = &described->columns[position];
-    const char *obstacle =
-        !column->not_null                   ? "must be declared NOT NULL before identity can be added"
-        : column->identity != IDENTITY_NONE ? "is already an identity column"
-        : column->default_expression.length > 0 ? "already has a default value"
-                                                : NULL;
+    const char *obstacle = !column->not_null
+                               ? "must be declared NOT NULL before identity can be added"
+                           : column->identity != IDENTITY_NONE     ? "is already an identity column"
+                           : column->default_expression.length > 0 ? "already has a default value"
+                                                                   : NULL;
     if (obstacle != NULL)
         return refuse(table, position, SQLSTATE_OBJECT_NOT_IN_PREREQUISITE_STATE, obstacle, err);
     table->relation.columns.items[position].identity = syntax->identity;
@@ -196,7 +198,6 @@ Status alter_column(Ddl *ddl, Oid oid, const AstAlterAction *action, Error *err)
                    : STATUS_ERROR;
     switch (action->kind) {
     case AST_DROP_COLUMN:
-        TRY(relation_require_unindexed_row_type(ddl, table, err));
         return drop_one(ddl, (Address){oid, column + 1}, action->cascade, err);
     case AST_SET_DEFAULT:
     case AST_DROP_DEFAULT:

@@ -84,7 +84,7 @@ LockMode alter_lock_mode(const AstAlter *syntax)
     return mode;
 }
 
-static Status set_deferrability(Ddl *ddl, const Object *table, Object *constraint,
+static Status set_deferrability(const Object *table, Object *constraint,
                                 const AstConstraint *syntax, Error *err)
 {
     if (constraint->constraint.kind != CONSTRAINT_FOREIGN_KEY)
@@ -126,7 +126,7 @@ static Status alter_constraint(Ddl *ddl, Oid oid, const AstAlterAction *action, 
         return drop_one(ddl, (Address){constraint->oid, 0}, action->cascade, err);
     TRY(ddl_edit(ddl, constraint->oid, &constraint, err));
     TRY(action->kind == AST_ALTER_CONSTRAINT
-            ? set_deferrability(ddl, table, constraint, action->constraint, err)
+            ? set_deferrability(table, constraint, action->constraint, err)
             : validate(ddl, table, constraint, err));
     return store_update(ddl->store, constraint, err);
 }

@@ -19,7 +19,7 @@
 /* An index or constraint on a column that changes. */
 typedef struct Affected {
     Oid oid;
-    AstExpr *condition;                /* A check, or an index's predicate. */
+    AstExpr *condition; /* A check, or an index's predicate. */
     AstExpr *keys[INDEX_COLUMNS_MAX];
 } Affected;
 
@@ -55,18 +55,18 @@ static bool is_unchanged(const Expr *expr, int column)
     if (expr->args.count != 1)
         return false;
     const Expr *operand = expr->args.items[0];
-    bool passes = expr->kind == EXPR_RELABEL ||
-                  (expr->kind == EXPR_DOMAIN && !expr->domain.not_null) ||
-                  (expr->kind == EXPR_FIT && typmod_admits(expr->type, operand->typmod, expr->typmod));
+    bool passes =
+        expr->kind == EXPR_RELABEL || (expr->kind == EXPR_DOMAIN && !expr->domain.not_null) ||
+        (expr->kind == EXPR_FIT && typmod_admits(expr->type, operand->typmod, expr->typmod));
     return passes && is_unchanged(operand, column);
 }
 
 static Status refuse_cast(Ddl *ddl, const AstAlterAction *action, const Type *type, int32_t typmod,
                           Error *err)
 {
-    error_set(err, SQLSTATE_DATATYPE_MISMATCH, "%scolumn \"%s\" cannot be cast automatically to type %s",
-              action->expr != NULL ? "result of USING clause for " : "", action->name,
-              type->sql_name);
+    error_set(
+        err, SQLSTATE_DATATYPE_MISMATCH, "%scolumn \"%s\" cannot be cast automatically to type %s",
+        action->expr != NULL ? "result of USING clause for " : "", action->name, type->sql_name);
     if (action->expr != NULL)
         return with_hint(err, "You might need to add an explicit cast.");
     return with_hint(err, "You might need to specify \"USING %s::%s\".",
@@ -252,8 +252,8 @@ static Status rebind(Ddl *ddl, const Relation *after, const AstExpr *syntax, Exp
     return STATUS_OK;
 }
 
-static Status convert_index(Ddl *ddl, const Relation *after, const Affected *affected, Object *index,
-                            Error *err)
+static Status convert_index(Ddl *ddl, const Relation *after, const Affected *affected,
+                            Object *index, Error *err)
 {
     IndexDefinition *definition = &index->relation.index;
     const Expr *expr;
@@ -273,7 +273,8 @@ static Status convert_index(Ddl *ddl, const Relation *after, const Affected *aff
         TRY(index_set_column_type(index, i, expr->type, expr->typmod, err));
     }
     const Dependency *ownership = object_dependency(index, DEPENDENCY_INTERNAL);
-    return index_set_dependencies(ddl, index, ownership == NULL ? OID_NONE : ownership->on.oid, err);
+    return index_set_dependencies(ddl, index, ownership == NULL ? OID_NONE : ownership->on.oid,
+                                  err);
 }
 
 static Status convert(Ddl *ddl, const Relation *after, const Affected *affected, Error *err)
@@ -302,8 +303,8 @@ static bool has_expressions(const Affected *affected)
 }
 
 /* What a rewrite has not seen to. Indexes come first in the list, and foreign keys need them. */
-static Status verify(Ddl *ddl, const TypeChange *change, const Affected *affected, ObjectClass class,
-                     Error *err)
+static Status verify(Ddl *ddl, const TypeChange *change, const Affected *affected,
+                     ObjectClass class, Error *err)
 {
     Object *object;
     TRY(ddl_read(ddl, affected->oid, &object, err));

@@ -140,7 +140,8 @@ Status column_draw_from(Ddl *ddl, const Object *table, int column, Oid sequence,
     TRY(bind_coerce(ddl_context(ddl), &bound,
                     type_builtin(table->relation.columns.items[column].type), TYPMOD_NONE,
                     CAST_ASSIGNMENT, ddl->arena, &is_possible, err));
-    return column_store_default(ddl, table, column, ddl_store_expression(ddl, bound.expr, NULL), err);
+    return column_store_default(ddl, table, column, ddl_store_expression(ddl, bound.expr, NULL),
+                                err);
 }
 
 Status column_complete(Ddl *ddl, const Object *table, const Relation *described,
@@ -163,8 +164,8 @@ Status column_complete(Ddl *ddl, const Object *table, const Relation *described,
                            .name = column->name};
     BoundExpr bound;
     TRY(bind_expression(ddl_context(ddl), plan->expression, &request, ddl->arena, &bound, err));
-    if (!column->is_generated && bound.expr->kind == EXPR_CONSTANT && bound.expr->constant.is_null &&
-        column->type->kind != TYPE_KIND_DOMAIN)
+    if (!column->is_generated && bound.expr->kind == EXPR_CONSTANT &&
+        bound.expr->constant.is_null && column->type->kind != TYPE_KIND_DOMAIN)
         return STATUS_OK;
     return column_store_default(ddl, table, plan->column,
                                 ddl_store_expression(ddl, bound.expr, request.table), err);

@@ -25,7 +25,8 @@ Status column_complete(Ddl *ddl, const Object *table, const Relation *described,
                        const ColumnPlan *plan, Error *err);
 
 /* Stores the default or generating expression of a column that has none. */
-Status column_store_default(Ddl *ddl, const Object *table, int column, Bytes expression, Error *err);
+Status column_store_default(Ddl *ddl, const Object *table, int column, Bytes expression,
+                            Error *err);
 
 /* Gives a column the default that draws from `sequence`. */
 Status column_draw_from(Ddl *ddl, const Object *table, int column, Oid sequence, Error *err);

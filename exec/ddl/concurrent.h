@@ -6,5 +6,6 @@
 /* Stores and builds `index` over several transactions. A failure leaves it there, invalid. */
 Status index_create_concurrently(Ddl *ddl, Object *index, Error *err);
 
-/* Locks the index's table against everyone, but never makes others queue behind the wait. */
-Status index_lock_patiently(Ddl *ddl, Oid index, Error *err);
+/* Waits for the transactions now using the index's table, without making newcomers queue. Locking
+ * the table after that holds them up only as long as what has begun since. */
+Status index_wait_for_users(Ddl *ddl, Oid index, Error *err);

@@ -66,7 +66,8 @@ Status constraint_new(Ddl *ddl, const Object *parent, ConstraintKind kind, const
         TRY(constraint_require_free(ddl, parent, name, err));
     else
         TRY(name_choose(ddl, parent->schema, parent->name, detail,
-                        kind == CONSTRAINT_CHECK ? "check" : "fkey", AVOID_CONSTRAINTS, &name, err));
+                        kind == CONSTRAINT_CHECK ? "check" : "fkey", AVOID_CONSTRAINTS, &name,
+                        err));
     TRY(ddl_new_part(ddl, OBJECT_CONSTRAINT, name, parent, constraint, err));
     (*constraint)->constraint =
         (Constraint){.oid = (*constraint)->oid,
@@ -235,9 +236,10 @@ static Status adopt_index(Ddl *ddl, const Relation *table, const AstConstraint *
     Object *index;
     TRY(find_index_to_adopt(ddl, table, syntax, &index, err));
     if (syntax->name != NULL && !string_equal(syntax->name, index->name)) {
-        context_notice(ddl->context, SEVERITY_NOTICE, SQLSTATE_SUCCESSFUL_COMPLETION,
-                       "ALTER TABLE / ADD CONSTRAINT USING INDEX will rename index \"%s\" to \"%s\"",
-                       index->name, syntax->name);
+        context_notice(
+            ddl->context, SEVERITY_NOTICE, SQLSTATE_SUCCESSFUL_COMPLETION,
+            "ALTER TABLE / ADD CONSTRAINT USING INDEX will rename index \"%s\" to \"%s\"",
+            index->name, syntax->name);
         index->name = syntax->name;
     }
     index->relation.index.is_primary = syntax->kind == AST_CONSTRAINT_PRIMARY_KEY;
@@ -256,10 +258,10 @@ static Status name_key_columns(Ddl *ddl, const Object *table, const AstConstrain
                                   "column \"%s\" named in key does not exist", name);
         for (int j = 0; j < i && names.items == syntax->columns.items; j++)
             if (string_equal(names.items[j], name))
-                return error_raise_at(
-                    err, syntax->position, SQLSTATE_DUPLICATE_COLUMN,
-                    "column \"%s\" appears twice in %s constraint", name,
-                    syntax->kind == AST_CONSTRAINT_PRIMARY_KEY ? "primary key" : "unique");
+                return error_raise_at(err, syntax->position, SQLSTATE_DUPLICATE_COLUMN,
+                                      "column \"%s\" appears twice in %s constraint", name,
+                                      syntax->kind == AST_CONSTRAINT_PRIMARY_KEY ? "primary key"
+                                                                                 : "unique");
         LIST_APPEND(ddl->arena, keys, (AstIndexKey){.column = name});
     }
     return STATUS_OK;
@@ -317,7 +319,8 @@ static bool is_redundant(const AstConstraint *key, const AstConstraint *earlier)
 static AstConstraintList distinct_keys(Ddl *ddl, AstConstraintList constraints)
 {
     AstConstraintList keys = {0};
-    for (AstConstraintKind kind = AST_CONSTRAINT_PRIMARY_KEY; kind <= AST_CONSTRAINT_UNIQUE; kind++) {
+    for (AstConstraintKind kind = AST_CONSTRAINT_PRIMARY_KEY; kind <= AST_CONSTRAINT_UNIQUE;
+         kind++) {
         for (int i = 0; i < constraints.count; i++) {
             const AstConstraint *key = constraints.items[i];
             if (key->kind != kind)

@@ -89,8 +89,10 @@ static Status delete_rows_on_commit(Ddl *ddl, const Object *object, Error *err)
             continue;
         error_set(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
                   "unsupported ON COMMIT and foreign key combination");
-        return with_detail(err, "Table \"%s\" references \"%s\", but they do not have the same ON "
-                                "COMMIT setting.", other->name, table->name);
+        return with_detail(err,
+                           "Table \"%s\" references \"%s\", but they do not have the same ON "
+                           "COMMIT setting.",
+                           other->name, table->name);
     }
     if (tree_facts(engine, table->tree).row_id_limit <= 1)
         return STATUS_OK;

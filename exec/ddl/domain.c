@@ -129,7 +129,8 @@ static Status check_kind(const AstConstraint *syntax, Error *err)
     return STATUS_OK;
 }
 
-static Status apply_declarations(Ddl *ddl, Object *domain, AstConstraintList constraints, Error *err)
+static Status apply_declarations(Ddl *ddl, Object *domain, AstConstraintList constraints,
+                                 Error *err)
 {
     bool seen[AST_CONSTRAINT_FOREIGN_KEY + 1] = {0};
     for (int i = 0; i < constraints.count; i++) {

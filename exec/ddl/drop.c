@@ -2,6 +2,7 @@
 
 #include "catalog/cascade.h"
 #include "exec/ddl/concurrent.h"
+#include "exec/ddl/index.h"
 #include "exec/ddl/names.h"
 #include "exec/ddl/statements.h"
 #include "exec/introspect/describe.h"
@@ -115,7 +116,13 @@ static Status drop_all(Ddl *ddl, AddressList targets, DropMode mode, Error *err)
         TRY(report(ddl, targets, &cascade, mode, err));
     for (int i = cascade.casualties.count - 1; i >= 0; i--)
         TRY(check_casualty(ddl, cascade.casualties.items[i]->object, err));
-    return cascade_drop(ddl->store, &cascade, err);
+    TRY(cascade_drop(ddl->store, &cascade, err));
+    for (int i = 0; i < cascade.casualties.count; i++) {
+        const Casualty *casualty = cascade.casualties.items[i];
+        if (casualty->address.column_number > 0)
+            TRY(index_rebuild_for_type(ddl, casualty->object->relation.row_type, err));
+    }
+    return STATUS_OK;
 }
 
 Status drop_one(Ddl *ddl, Address target, bool cascade, Error *err)
@@ -141,10 +148,10 @@ static Status find_relation(Ddl *ddl, AstObjectKind kind, const AstName *name, O
     const Relation *relation;
     if (name_open_own_relation(ddl, name, LOCK_ACCESS_EXCLUSIVE, &relation, err) != STATUS_OK) {
         if (error_is(err, SQLSTATE_UNDEFINED_TABLE))
-            error_set(err,
-                      kind == AST_OBJECT_INDEX ? SQLSTATE_UNDEFINED_OBJECT : SQLSTATE_UNDEFINED_TABLE,
-                      "%s \"%s\" does not exist", relation_noun(relation_kind_said(kind)),
-                      name->name);
+            error_set(
+                err,
+                kind == AST_OBJECT_INDEX ? SQLSTATE_UNDEFINED_OBJECT : SQLSTATE_UNDEFINED_TABLE,
+                "%s \"%s\" does not exist", relation_noun(relation_kind_said(kind)), name->name);
         return STATUS_ERROR;
     }
     if (name_require_kind(relation, kind, err) != STATUS_OK)
@@ -162,9 +169,10 @@ static Status find_target(Ddl *ddl, AstObjectKind kind, const AstName *name, Oid
     if (kind == AST_OBJECT_SCHEMA) {
         TRY(name_open_global(ddl, OBJECT_SCHEMA, name->name, LOCK_ACCESS_EXCLUSIVE, &object, err));
         if (schema_is_system(object->oid) || object->is_temporary)
-            return error_raise(err, SQLSTATE_DEPENDENT_OBJECTS_STILL_EXIST,
-                               "cannot drop schema %s because it is required by the database system",
-                               object->name);
+            return error_raise(
+                err, SQLSTATE_DEPENDENT_OBJECTS_STILL_EXIST,
+                "cannot drop schema %s because it is required by the database system",
+                object->name);
     } else if (kind == AST_OBJECT_TYPE || kind == AST_OBJECT_DOMAIN) {
         TRY(name_open_type(ddl, name, LOCK_ACCESS_EXCLUSIVE, &object, err));
         if (kind == AST_OBJECT_DOMAIN && object->type.kind != TYPE_KIND_DOMAIN)
@@ -204,6 +212,6 @@ Status drop_named(Ddl *ddl, const AstDrop *syntax, Error *err)
             return STATUS_ERROR;
     }
     if (syntax->is_concurrent && targets.count == 1)
-        TRY(index_lock_patiently(ddl, targets.items[0].oid, err));
+        TRY(index_wait_for_users(ddl, targets.items[0].oid, err));
     return drop_all(ddl, targets, syntax->cascade ? DROP_CASCADE : DROP_RESTRICT, err);
 }

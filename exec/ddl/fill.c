@@ -130,8 +130,9 @@ static Status check_concurrent_refresh(const AstRefresh *syntax, const Relation 
     error_set(err, SQLSTATE_OBJECT_NOT_IN_PREREQUISITE_STATE,
               "cannot refresh materialized view \"%s.%s\" concurrently", view->schema_name,
               view->name);
-    return with_hint(err, "Create a unique index with no WHERE clause on one or more columns of the "
-                          "materialized view.");
+    return with_hint(err,
+                     "Create a unique index with no WHERE clause on one or more columns of the "
+                     "materialized view.");
 }
 
 /* Deletes the rows one by one, so that readers go on seeing them until the commit. */
@@ -161,8 +162,8 @@ Status materialized_view_refresh(Ddl *ddl, const AstRefresh *syntax, Error *err)
 {
     const Relation *view;
     TRY(name_open_own_relation(ddl, &syntax->name,
-                               syntax->is_concurrent ? LOCK_EXCLUSIVE : LOCK_ACCESS_EXCLUSIVE, &view,
-                               err));
+                               syntax->is_concurrent ? LOCK_EXCLUSIVE : LOCK_ACCESS_EXCLUSIVE,
+                               &view, err));
     if (view->kind != RELATION_MATERIALIZED_VIEW)
         return error_raise(err, SQLSTATE_FEATURE_NOT_SUPPORTED, "\"%s\" is not a materialized view",
                            view->name);

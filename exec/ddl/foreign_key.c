@@ -120,7 +120,8 @@ Status foreign_key_check_types(Ddl *ddl, const Constraint *key, Error *err)
             continue;
         error_set(err, SQLSTATE_DATATYPE_MISMATCH,
                   "foreign key constraint \"%s\" cannot be implemented", key->name);
-        return with_detail(err, "Key columns \"%s\" and \"%s\" are of incompatible types: %s and %s.",
+        return with_detail(err,
+                           "Key columns \"%s\" and \"%s\" are of incompatible types: %s and %s.",
                            from->name, to->name, from->type->sql_name, to->type->sql_name);
     }
     return STATUS_OK;
@@ -141,7 +142,8 @@ static Status check_target(Ddl *ddl, const Object *table, const Relation *target
     else if (!table->relation.is_unlogged && (target->is_temporary || object->relation.is_unlogged))
         rule = "permanent tables may reference only permanent";
     if (rule != NULL)
-        return error_raise(err, SQLSTATE_INVALID_TABLE_DEFINITION, "constraints on %s tables", rule);
+        return error_raise(err, SQLSTATE_INVALID_TABLE_DEFINITION, "constraints on %s tables",
+                           rule);
     return STATUS_OK;
 }
 

@@ -1,5 +1,6 @@
 #include "exec/ddl/index.h"
 
+#include "base/stack.h"
 #include "exec/ddl/concurrent.h"
 #include "exec/ddl/names.h"
 #include "exec/ddl/options.h"
@@ -60,8 +61,9 @@ Status index_set_column_type(Object *index, int position, const Type *type, int3
         error_set(err, SQLSTATE_UNDEFINED_OBJECT,
                   "data type %s has no default operator class for access method \"%s\"",
                   type->sql_name, index->relation.index.is_hash ? "hash" : "btree");
-        return with_hint(err, "You must specify an operator class for the index or define a default "
-                              "operator class for the data type.");
+        return with_hint(err,
+                         "You must specify an operator class for the index or define a default "
+                         "operator class for the data type.");
     }
     const OperatorClass *class =
         operator_class_with_oid(index->relation.index.keys.items[position].operator_class);
@@ -111,8 +113,8 @@ static Status add_key(Ddl *ddl, const Relation *table, const AstIndexKey *syntax
         ExprRequest request = {.purpose = PURPOSE_INDEX_KEY, .table = table};
         TRY(bind_expression(ddl_context(ddl), syntax->expr, &request, ddl->arena, &bound, err));
         const char *name = bind_expression_name(syntax->expr);
-        shown = (Column){name != NULL ? name : "expr", bound.expr->type,
-                         .typmod = bound.expr->typmod};
+        shown =
+            (Column){name != NULL ? name : "expr", bound.expr->type, .typmod = bound.expr->typmod};
         if (bound.expr->kind == EXPR_COLUMN)
             key.column = bound.expr->column;
         else
@@ -216,8 +218,8 @@ Status index_set_dependencies(Ddl *ddl, Object *index, Oid constraint, Error *er
                                 err);
 }
 
-Status index_describe(Ddl *ddl, const Object *index, const Relation **table, const Index **described,
-                      Error *err)
+Status index_describe(Ddl *ddl, const Object *index, const Relation **table,
+                      const Index **described, Error *err)
 {
     TRY(ddl_relation(ddl, index->parent, table, err));
     for (int i = 0; i < (*table)->indexes.count; i++) {
@@ -246,6 +248,37 @@ Status index_rebuild(Ddl *ddl, Oid oid, Error *err)
     TRY(relation_replace_tree(ddl, index, &old, err));
     TRY(tree_drop(ddl->context->transaction, old, err));
     return index_build(ddl, index, err);
+}
+
+static Status rebuild_indexes_on(Ddl *ddl, Oid oid, OidList *seen, Error *err)
+{
+    TRY(stack_check(err));
+    if (oids_contain(*seen, oid))
+        return STATUS_OK;
+    LIST_APPEND(ddl->arena, seen, oid);
+    Object *object;
+    TRY(store_read_locked(ddl->store, oid, LOCK_ACCESS_EXCLUSIVE, ddl->arena, &object, err));
+    if (object == NULL)
+        return STATUS_OK;
+    if (object_is_relation(object, RELATION_INDEX)) {
+        const Relation *table;
+        TRY(ddl_relation(ddl, object->parent, &table, err));
+        TRY(ddl_require_unused(ddl, table, "ALTER TYPE", err));
+        return index_rebuild(ddl, oid, err);
+    }
+    if (object_is_relation(object, RELATION_COMPOSITE_TYPE))
+        TRY(rebuild_indexes_on(ddl, object->relation.row_type, seen, err));
+    ObjectList dependents;
+    TRY(store_dependents(ddl->store, oid, 0, ddl->arena, &dependents, err));
+    for (int i = 0; i < dependents.count; i++)
+        if (!object_is_constraint(dependents.items[i], CONSTRAINT_FOREIGN_KEY))
+            TRY(rebuild_indexes_on(ddl, dependents.items[i]->oid, seen, err));
+    return STATUS_OK;
+}
+
+Status index_rebuild_for_type(Ddl *ddl, Oid type, Error *err)
+{
+    return rebuild_indexes_on(ddl, type, &(OidList){0}, err);
 }
 
 Status index_create(Ddl *ddl, const AstCreateIndex *syntax, Error *err)
@@ -300,7 +333,8 @@ static Status reindex_many(Ddl *ddl, const AstReindex *syntax, Error *err)
     Object *schema = NULL;
     const Login *login = catalog_login(catalog_connection(ddl->context->catalog));
     if (is_schema)
-        TRY(name_open_global(ddl, OBJECT_SCHEMA, syntax->name.name, LOCK_ACCESS_SHARE, &schema, err));
+        TRY(name_open_global(ddl, OBJECT_SCHEMA, syntax->name.name, LOCK_ACCESS_SHARE, &schema,
+                             err));
     else if (syntax->name.name != NULL && !string_equal(syntax->name.name, login->database_name))
         return error_raise(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
                            "can only reindex the currently open database");
@@ -325,7 +359,8 @@ Status index_reindex(Ddl *ddl, const AstReindex *syntax, Error *err)
         return reindex_many(ddl, syntax, err);
     bool is_index = syntax->object == AST_OBJECT_INDEX;
     const Relation *relation;
-    TRY(ddl_open_relation(ddl->context, &syntax->name, LOCK_ACCESS_EXCLUSIVE, false, &relation, err));
+    TRY(ddl_open_relation(ddl->context, &syntax->name, LOCK_ACCESS_EXCLUSIVE, false, &relation,
+                          err));
     if (is_index) {
         TRY(name_require_kind(relation, AST_OBJECT_INDEX, err));
         return reindex_table(ddl, relation->indexed_relation, relation->oid, err);

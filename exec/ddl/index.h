@@ -25,13 +25,17 @@ Status index_set_column_type(Object *index, int position, const Type *type, int3
 Status index_set_dependencies(Ddl *ddl, Object *index, Oid constraint, Error *err);
 
 /* The descriptors of an index and its table. */
-Status index_describe(Ddl *ddl, const Object *index, const Relation **table, const Index **described,
-                      Error *err);
+Status index_describe(Ddl *ddl, const Object *index, const Relation **table,
+                      const Index **described, Error *err);
 
 /* Fills the tree of an index that was just stored. */
 Status index_build(Ddl *ddl, const Object *index, Error *err);
 
 /* Builds an index anew, in a new tree. The table must be locked against everyone. */
 Status index_rebuild(Ddl *ddl, Oid index, Error *err);
+
+/* For a type whose sort keys have changed: rebuilds every index that may hold some, however deeply
+ * the type is wrapped. It takes the locks. */
+Status index_rebuild_for_type(Ddl *ddl, Oid type, Error *err);
 
 Status index_reindex(Ddl *ddl, const AstReindex *syntax, Error *err);

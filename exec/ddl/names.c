@@ -51,6 +51,17 @@ static Status require_own_session(Ddl *ddl, const Relation *relation, Error *err
     return STATUS_OK;
 }
 
+Status ddl_find_relation(Context *context, const AstName *name, Oid *oid, Error *err)
+{
+    Ddl ddl = ddl_begin(context, NULL);
+    TRY(name_search(&ddl, OBJECT_RELATION, name, oid, err));
+    if (*oid == OID_NONE)
+        return error_raise(err, SQLSTATE_UNDEFINED_TABLE, "relation \"%s%s%s\" does not exist",
+                           name->schema != NULL ? name->schema : "",
+                           name->schema != NULL ? "." : "", name->name);
+    return STATUS_OK;
+}
+
 /* The wait for the lock may outlast a rename or a drop, and then the search starts over. */
 static Status open_relation(Ddl *ddl, const AstName *name, LockMode mode, const Relation **relation,
                             Error *err)
@@ -58,11 +69,7 @@ static Status open_relation(Ddl *ddl, const AstName *name, LockMode mode, const 
     *relation = NULL;
     for (;;) {
         Oid oid;
-        TRY(name_search(ddl, OBJECT_RELATION, name, &oid, err));
-        if (oid == OID_NONE)
-            return error_raise(err, SQLSTATE_UNDEFINED_TABLE, "relation \"%s%s%s\" does not exist",
-                               name->schema != NULL ? name->schema : "",
-                               name->schema != NULL ? "." : "", name->name);
+        TRY(ddl_find_relation(ddl->context, name, &oid, err));
         if (*relation != NULL && (*relation)->oid == oid)
             return require_own_session(ddl, *relation, err);
         TRY(interrupt_check(ddl->context->interrupt, err));
@@ -225,7 +232,8 @@ static const char *compose(Ddl *ddl, const char *first, const char *second, cons
     if (second == NULL)
         return arena_format(ddl->arena, "%.*s_%s", BYTES_FORMAT(head), label);
     Bytes middle = utf8_clip(bytes_from_string(second), second_length);
-    return arena_format(ddl->arena, "%.*s_%.*s_%s", BYTES_FORMAT(head), BYTES_FORMAT(middle), label);
+    return arena_format(ddl->arena, "%.*s_%.*s_%s", BYTES_FORMAT(head), BYTES_FORMAT(middle),
+                        label);
 }
 
 Status name_choose(Ddl *ddl, Oid schema, const char *first, const char *second, const char *label,

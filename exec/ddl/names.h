@@ -60,5 +60,6 @@ Status with_unsupported_kind(Error *err, RelationKind kind);
 /* What a statement means by TABLE, VIEW and so on. */
 RelationKind relation_kind_said(AstObjectKind said);
 
-/* Fails with 42809 unless the relation is of the kind that a statement said: "... is not a view". */
+/* Fails with 42809 unless the relation is of the kind that a statement said: "... is not a view".
+ */
 Status name_require_kind(const Relation *relation, AstObjectKind said, Error *err);

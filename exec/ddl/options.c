@@ -28,7 +28,13 @@ typedef struct OptionRule {
     const char *words[5];
 } OptionRule;
 
-#define NUMBER_RULE(name, kind, minimum, maximum) {name, FOR_TABLES, kind, minimum, maximum, {0}}
+#define NUMBER_RULE(name, kind, minimum, maximum)                                                  \
+    {                                                                                              \
+        name, FOR_TABLES, kind, minimum, maximum,                                                  \
+        {                                                                                          \
+            0                                                                                      \
+        }                                                                                          \
+    }
 
 static const OptionRule rules[] = {
     {"fillfactor", FOR_TABLES | FOR_INDEXES, OPTION_INTEGER, 10, 100, {0}},
@@ -97,7 +103,8 @@ static Status check_option(RelationKind kind, const char *name, const AstOption 
         return with_detail(err, "Valid values are between \"%.*f\" and \"%.*f\".", decimals,
                            rule->minimum, decimals, rule->maximum);
     }
-    return error_raise(err, SQLSTATE_INVALID_PARAMETER_VALUE, "unrecognized parameter \"%s\"", name);
+    return error_raise(err, SQLSTATE_INVALID_PARAMETER_VALUE, "unrecognized parameter \"%s\"",
+                       name);
 }
 
 void options_put(Ddl *ddl, Object *object, const char *name, const char *value)

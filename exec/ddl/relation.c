@@ -71,7 +71,8 @@ Status relation_set_column_type(Ddl *ddl, Object *relation, int column, const Ty
     definition->typmod = typmod;
     definition->field = row_field(type);
     object_forget_column_dependencies(relation, column + 1);
-    object_depend(relation, ddl->arena, (Dependency){DEPENDENCY_NORMAL, {type->oid, 0}, column + 1});
+    object_depend(relation, ddl->arena,
+                  (Dependency){DEPENDENCY_NORMAL, {type->oid, 0}, column + 1});
     return STATUS_OK;
 }
 
@@ -138,8 +139,9 @@ static Status insert_with_row_type(Ddl *ddl, Object *relation, Error *err)
     if (type_insert(ddl, type, err) == STATUS_OK)
         return STATUS_OK;
     if (error_is(err, SQLSTATE_DUPLICATE_OBJECT))
-        error_hint(err, "A relation has an associated type of the same name, so you must use a name "
-                        "that doesn't conflict with any existing type.");
+        error_hint(err,
+                   "A relation has an associated type of the same name, so you must use a name "
+                   "that doesn't conflict with any existing type.");
     return STATUS_ERROR;
 }
 

@@ -55,8 +55,9 @@ Status schema_create(Ddl *ddl, const AstCreateSchema *syntax, Error *err)
     const char *name = syntax->name != NULL ? syntax->name : owner->name;
     TRY(schema_check_name(name, err));
     if (name_require_free(ddl, OBJECT_SCHEMA, OID_NONE, name, err) != STATUS_OK)
-        return syntax->if_not_exists && error_is(err, SQLSTATE_DUPLICATE_SCHEMA) ? ddl_skip(ddl, err)
-                                                                                 : STATUS_ERROR;
+        return syntax->if_not_exists && error_is(err, SQLSTATE_DUPLICATE_SCHEMA)
+                   ? ddl_skip(ddl, err)
+                   : STATUS_ERROR;
     Object *schema;
     TRY(ddl_new_object(ddl, OBJECT_SCHEMA, name, NULL, &schema, err));
     schema->owner = owner->oid;

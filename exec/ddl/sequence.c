@@ -59,8 +59,8 @@ static Status check_fits_type(const char *word, int64_t limit, Oid type, Error *
 {
     if (limit < type_minimum(type) || limit > type_maximum(type))
         return error_raise(err, SQLSTATE_INVALID_PARAMETER_VALUE,
-                           "%s (%" PRId64 ") is out of range for sequence data type %s", word, limit,
-                           type_builtin(type)->sql_name);
+                           "%s (%" PRId64 ") is out of range for sequence data type %s", word,
+                           limit, type_builtin(type)->sql_name);
     return STATUS_OK;
 }
 

@@ -117,7 +117,8 @@ static Status translate(Ddl *ddl, const Likeness *like, const Object *table, Byt
     int width = table->relation.columns.count;
     int column_count = width + like->source->column_count;
     Expr *expr;
-    TRY(stored_expr_decode(ddl_catalog(ddl), *stored, width, &column_count, ddl->arena, &expr, err));
+    TRY(stored_expr_decode(ddl_catalog(ddl), *stored, width, &column_count, ddl->arena, &expr,
+                           err));
     TRY(move_columns(ddl, like, expr, width, err));
     Buffer moved = buffer_in(ddl->arena);
     stored_expr_encode(expr, width, &moved);

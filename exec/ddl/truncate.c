@@ -13,16 +13,18 @@ static Status add_referencing(Ddl *ddl, const Relation *table, bool cascade, Oid
         if (oids_contain(*tables, oid))
             continue;
         const Relation *other;
-        TRY(context_lock_relation(ddl->context, oid,
-                                  cascade ? LOCK_ACCESS_EXCLUSIVE : LOCK_ACCESS_SHARE, &other, err));
+        TRY(context_lock_relation(
+            ddl->context, oid, cascade ? LOCK_ACCESS_EXCLUSIVE : LOCK_ACCESS_SHARE, &other, err));
         if (other == NULL)
             continue;
         if (!cascade) {
             error_set(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
                       "cannot truncate a table referenced in a foreign key constraint");
             error_detail(err, "Table \"%s\" references \"%s\".", other->name, table->name);
-            return with_hint(err, "Truncate table \"%s\" at the same time, or use TRUNCATE ... "
-                                  "CASCADE.", other->name);
+            return with_hint(err,
+                             "Truncate table \"%s\" at the same time, or use TRUNCATE ... "
+                             "CASCADE.",
+                             other->name);
         }
         context_notice(ddl->context, SEVERITY_NOTICE, SQLSTATE_SUCCESSFUL_COMPLETION,
                        "truncate cascades to table \"%s\"", other->name);

@@ -1,5 +1,4 @@
 /* Enums and composite types. */
-#include "base/stack.h"
 #include "exec/ddl/index.h"
 #include "exec/ddl/names.h"
 #include "exec/ddl/relation.h"
@@ -30,7 +29,8 @@ static Status check_new_label(const Object *type, const char *name, Error *err)
         return with_detail(err, "Labels must be %d bytes or less.", NAME_BYTES_MAX);
     }
     if (find_label(type, name) >= 0)
-        return error_raise(err, SQLSTATE_DUPLICATE_OBJECT, "enum label \"%s\" already exists", name);
+        return error_raise(err, SQLSTATE_DUPLICATE_OBJECT, "enum label \"%s\" already exists",
+                           name);
     return STATUS_OK;
 }
 
@@ -49,33 +49,6 @@ Status enum_create(Ddl *ddl, const AstCreateType *syntax, Error *err)
         LIST_APPEND(ddl->arena, &type->type.labels, label);
     }
     return type_insert(ddl, type, err);
-}
-
-/* Rebuilds every index that may hold sort keys of the type, however deeply it is wrapped. */
-static Status rebuild_indexes_on(Ddl *ddl, Oid oid, OidList *seen, Error *err)
-{
-    TRY(stack_check(err));
-    if (oids_contain(*seen, oid))
-        return STATUS_OK;
-    LIST_APPEND(ddl->arena, seen, oid);
-    Object *object;
-    TRY(store_read_locked(ddl->store, oid, LOCK_ACCESS_EXCLUSIVE, ddl->arena, &object, err));
-    if (object == NULL)
-        return STATUS_OK;
-    if (object_is_relation(object, RELATION_INDEX)) {
-        const Relation *table;
-        TRY(ddl_relation(ddl, object->parent, &table, err));
-        TRY(ddl_require_unused(ddl, table, "ALTER TYPE", err));
-        return index_rebuild(ddl, oid, err);
-    }
-    if (object_is_relation(object, RELATION_COMPOSITE_TYPE))
-        TRY(rebuild_indexes_on(ddl, object->relation.row_type, seen, err));
-    ObjectList dependents;
-    TRY(store_dependents(ddl->store, oid, 0, ddl->arena, &dependents, err));
-    for (int i = 0; i < dependents.count; i++)
-        if (!object_is_constraint(dependents.items[i], CONSTRAINT_FOREIGN_KEY))
-            TRY(rebuild_indexes_on(ddl, dependents.items[i]->oid, seen, err));
-    return STATUS_OK;
 }
 
 /* An order between those of the labels at `position - 1` and `position`, if a float has one. */
@@ -112,7 +85,7 @@ static Status add_label(Ddl *ddl, Object *type, const AstAlterAction *action, Er
             (type->type.labels.count - 1 - position) * sizeof label);
     labels[position] = label;
     TRY(store_update(ddl->store, type, err));
-    return renumbers ? rebuild_indexes_on(ddl, type->oid, &(OidList){0}, err) : STATUS_OK;
+    return renumbers ? index_rebuild_for_type(ddl, type->oid, err) : STATUS_OK;
 }
 
 Status enum_alter(Ddl *ddl, Oid oid, const AstAlterAction *action, Error *err)
@@ -128,8 +101,9 @@ Status enum_alter(Ddl *ddl, Oid oid, const AstAlterAction *action, Error *err)
     if (action->kind == AST_RENAME_LABEL)
         TRY(require_label(type, action->name, &renamed, err));
     if (check_new_label(type, action->new_name, err) != STATUS_OK)
-        return action->if_not_exists && error_is(err, SQLSTATE_DUPLICATE_OBJECT) ? ddl_skip(ddl, err)
-                                                                                 : STATUS_ERROR;
+        return action->if_not_exists && error_is(err, SQLSTATE_DUPLICATE_OBJECT)
+                   ? ddl_skip(ddl, err)
+                   : STATUS_ERROR;
     if (renamed < 0)
         return add_label(ddl, type, action, err);
     type->type.labels.items[renamed].name = action->new_name;

@@ -41,8 +41,8 @@ Status view_set_query(Ddl *ddl, Object *view, Bytes stored, Error *err)
 }
 
 /* What reads a view knows its columns by position, so a new query may only add some. */
-static Status check_same_columns(Ddl *ddl, const Relation *old, const Query *query, StringList names,
-                                 Error *err)
+static Status check_same_columns(Ddl *ddl, const Relation *old, const Query *query,
+                                 StringList names, Error *err)
 {
     if (query->output_count < old->column_count)
         return error_raise(err, SQLSTATE_INVALID_TABLE_DEFINITION, "cannot drop columns from view");

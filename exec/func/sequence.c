@@ -105,8 +105,8 @@ SCALAR_FUNCTION(set_value)
     CounterState state = {arg_integer(call, 1), call->count < 3 || arg_integer(call, 2) != 0};
     if (state.value < rule->minimum || state.value > rule->maximum)
         return error_raise(err, SQLSTATE_NUMERIC_VALUE_OUT_OF_RANGE,
-                           "setval: value %" PRId64 " is out of bounds for sequence \"%s\" (%" PRId64
-                           "..%" PRId64 ")",
+                           "setval: value %" PRId64
+                           " is out of bounds for sequence \"%s\" (%" PRId64 "..%" PRId64 ")",
                            state.value, sequence->name, rule->minimum, rule->maximum);
     TRY(counter_set(call->context->transaction, sequence->tree, state, err));
     if (state.is_used)

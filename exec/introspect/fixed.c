@@ -1,7 +1,7 @@
 #include "exec/introspect/fixed.h"
 
 static const Collation collations[] = {
-    {COLLATION_DEFAULT, "default"}, {COLLATION_C, "C"},  {951, "POSIX"},
+    {COLLATION_DEFAULT, "default"}, {COLLATION_C, "C"}, {951, "POSIX"},
     {12340, "ucs_basic"},           {12341, "C.utf8"},
 };
 

@@ -1,0 +1,195 @@
+#include "exec/introspect/resolver.h"
+
+#include "catalog/lookup.h"
+#include "exec/bind/binder.h"
+#include "exec/ddl/ddl.h"
+#include "exec/introspect/introspect.h"
+#include "exec/introspect/type_functions.h"
+#include "exec/parse/parser.h"
+#include "types/text.h"
+
+static Status parse_name(Bytes text, int parts_max, Arena *arena, AstName *name, Error *err)
+{
+    StringList parts;
+    if (!split_names(text, '.', arena, &parts) || parts.count == 0 ||
+        (parts_max == 1 && parts.count > 1))
+        return error_raise(err, SQLSTATE_INVALID_NAME, "invalid name syntax");
+    if (parts.count > parts_max)
+        return error_raise(err, SQLSTATE_SYNTAX_ERROR,
+                           "improper relation name (too many dotted names): %.*s",
+                           BYTES_FORMAT(text));
+    *name = (AstName){.database = parts.count > 2 ? parts.items[0] : NULL,
+                      .schema = parts.count > 1 ? parts.items[parts.count - 2] : NULL,
+                      .name = LIST_LAST(&parts),
+                      .position = -1};
+    return STATUS_OK;
+}
+
+static Status find_relation(Context *context, Bytes text, Arena *arena, Oid *oid, Error *err)
+{
+    AstName name;
+    TRY(parse_name(text, 3, arena, &name, err));
+    return ddl_find_relation(context, &name, oid, err);
+}
+
+static Status find_type(Context *context, Bytes text, Arena *arena, Oid *oid, Error *err)
+{
+    AstTypeName *syntax;
+    const Type *type;
+    int32_t typmod;
+    if (parse_type_name_text(text, arena, &syntax, err) != STATUS_OK ||
+        bind_type_name(context, syntax, arena, &type, &typmod, err) != STATUS_OK) {
+        err->position = -1; /* It is not in the statement's text. */
+        return STATUS_ERROR;
+    }
+    *oid = type->oid;
+    return STATUS_OK;
+}
+
+static Status find_global(Context *context, ObjectClass class, Bytes text, Arena *arena, Oid *oid,
+                          Error *err)
+{
+    AstName name;
+    TRY(parse_name(text, 1, arena, &name, err));
+    TRY(catalog_lookup(context->catalog, class, OID_NONE, name.name, oid, err));
+    if (*oid != OID_NONE)
+        return STATUS_OK;
+    return error_raise(
+        err, class == OBJECT_SCHEMA ? SQLSTATE_INVALID_SCHEMA_NAME : SQLSTATE_UNDEFINED_OBJECT,
+        "%s \"%s\" does not exist", object_class_noun(class), name.name);
+}
+
+const char *builtin_argument_types(const Builtin *builtin, const char *separator, Arena *arena)
+{
+    Buffer text = buffer_in(arena);
+    for (int i = 0; i < builtin_arg_count(builtin); i++)
+        buffer_format(&text, "%s%s", i > 0 ? separator : "",
+                      type_builtin(builtin->args[i])->sql_name);
+    return buffer_string(&text);
+}
+
+/* Whether "int, text" lists the builtin's arguments. */
+static Status takes_arguments(Context *context, const Builtin *builtin, Bytes list, Arena *arena,
+                              bool *takes, Error *err)
+{
+    int count = 0;
+    *takes = true;
+    for (list = text_trim(list); list.length > 0 && *takes; count++) {
+        const uint8_t *comma = memchr(list.data, ',', list.length);
+        Bytes item = text_take(&list, comma == NULL ? list.length : (size_t)(comma - list.data));
+        text_accept(&list, ',');
+        Oid type;
+        TRY(find_type(context, item, arena, &type, err));
+        *takes = count < BUILTIN_ARGS_MAX && builtin->args[count] == type;
+    }
+    *takes = *takes && count == builtin_arg_count(builtin);
+    return STATUS_OK;
+}
+
+static Status find_function(Context *context, bool has_arguments, Bytes text, Arena *arena,
+                            Oid *oid, Error *err)
+{
+    Bytes head = text_trim(text);
+    Bytes arguments = {0};
+    if (has_arguments) {
+        const uint8_t *open = head.length > 0 ? memchr(head.data, '(', head.length) : NULL;
+        if (open == NULL || head.data[head.length - 1] != ')')
+            return error_raise(err, SQLSTATE_INVALID_TEXT_REPRESENTATION,
+                               "expected a %s parenthesis", open == NULL ? "left" : "right");
+        arguments = bytes_make(open + 1, head.data + head.length - open - 2);
+        head.length = open - head.data;
+    }
+    AstName name;
+    TRY(parse_name(head, 3, arena, &name, err));
+    *oid = OID_NONE;
+    if (name.schema == NULL || string_equal(name.schema, "pg_catalog")) {
+        BuiltinList candidates = builtins_named(name.name);
+        if (!has_arguments && candidates.count > 1)
+            return error_raise(err, SQLSTATE_AMBIGUOUS_FUNCTION,
+                               "more than one function named \"%.*s\"", BYTES_FORMAT(text));
+        for (int i = 0; i < candidates.count && *oid == OID_NONE; i++) {
+            bool matches = true;
+            if (has_arguments)
+                TRY(takes_arguments(context, candidates.items[i], arguments, arena, &matches, err));
+            *oid = matches ? candidates.items[i]->oid : OID_NONE;
+        }
+        if (*oid == OID_NONE && !has_arguments)
+            *oid = type_function_named(name.name);
+    }
+    if (*oid == OID_NONE)
+        return error_raise(err, SQLSTATE_UNDEFINED_FUNCTION, "function \"%.*s\" does not exist",
+                           BYTES_FORMAT(text));
+    return STATUS_OK;
+}
+
+Status resolver_oid_of(Context *context, Oid kind, Bytes text, Arena *arena, Oid *oid, Error *err)
+{
+    switch (kind) {
+    case TYPE_REGCLASS:
+        return find_relation(context, text, arena, oid, err);
+    case TYPE_REGTYPE:
+        return find_type(context, text, arena, oid, err);
+    case TYPE_REGNAMESPACE:
+        return find_global(context, OBJECT_SCHEMA, text, arena, oid, err);
+    case TYPE_REGROLE:
+        return find_global(context, OBJECT_ROLE, text, arena, oid, err);
+    case TYPE_REGPROC:
+    case TYPE_REGPROCEDURE:
+        return find_function(context, kind == TYPE_REGPROCEDURE, text, arena, oid, err);
+    default:
+        return error_unsupported(err, "looking up an operator by name");
+    }
+}
+
+static Status oid_of(void *context, Oid kind, Bytes text, Oid *oid, Error *err)
+{
+    Arena scratch = {0};
+    Status status = resolver_oid_of(context, kind, text, &scratch, oid, err);
+    arena_release(&scratch);
+    return status;
+}
+
+static const char *function_name(Oid kind, Oid oid, Arena *arena)
+{
+    const Builtin *builtin = builtin_with_oid(oid);
+    if (builtin == NULL)
+        return type_function_name(oid, arena);
+    const char *name = identifier_quote(arena, builtin->name);
+    if (kind == TYPE_REGPROCEDURE)
+        return arena_format(arena, "%s(%s)", name, builtin_argument_types(builtin, ",", arena));
+    return builtins_named(builtin->name).count > 1 ? arena_format(arena, "pg_catalog.%s", name)
+                                                   : name;
+}
+
+static Status name_of(void *owner, Oid kind, Oid oid, Arena *arena, const char **name, Error *err)
+{
+    Catalog *catalog = ((Context *)owner)->catalog;
+    const Type *type;
+    *name = NULL;
+    switch (kind) {
+    case TYPE_REGCLASS:
+        return catalog_sql_name(catalog, OBJECT_RELATION, oid, arena, name, err);
+    case TYPE_REGTYPE:
+        TRY(catalog_type(catalog, oid, &type, err));
+        *name = type == NULL ? NULL : type->sql_name;
+        break;
+    case TYPE_REGNAMESPACE:
+    case TYPE_REGROLE:
+        TRY(catalog_name_of(catalog, kind == TYPE_REGROLE ? OBJECT_ROLE : OBJECT_SCHEMA, oid, name,
+                            NULL, err));
+        *name = *name == NULL ? NULL : identifier_quote(arena, *name);
+        break;
+    case TYPE_REGPROC:
+    case TYPE_REGPROCEDURE:
+        *name = function_name(kind, oid, arena);
+        break;
+    default:
+        break;
+    }
+    return STATUS_OK;
+}
+
+NameResolver introspect_name_resolver(Context *context)
+{
+    return (NameResolver){oid_of, name_of, context};
+}
