@@ -9,6 +9,7 @@
 #include "mvcc/lock.h"
 
 typedef struct Transaction Transaction;
+typedef struct Serializer Serializer;
 
 /* What one reader sees: the transactions committed when it was taken, and its own transaction's
  * changes up to that moment. So a statement does not see what it changes. */
@@ -30,6 +31,7 @@ void transaction_destroy(Transaction *transaction);
 
 Engine *transaction_engine(const Transaction *transaction);
 Locker *transaction_locker(Transaction *transaction);
+Serializer *transaction_serializer(Transaction *transaction);
 
 void transaction_begin(Transaction *transaction, Isolation isolation);
 
@@ -79,6 +81,7 @@ Snapshot *snapshot_take_after(const Snapshot *snapshot);
 void snapshot_release(Snapshot *snapshot);
 
 Transaction *snapshot_transaction(const Snapshot *snapshot);
+bool snapshot_is_latest(const Snapshot *snapshot);
 
 typedef enum TreeKind {
     TREE_TABLE,

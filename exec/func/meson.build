@@ -8,6 +8,7 @@ sources += files(
   'float.c',
   'integer.c',
   'interval.c',
+  'lock.c',
   'numeric.c',
   'numeric_aggregate.c',
   'sequence.c',

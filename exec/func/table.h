@@ -29,6 +29,7 @@ typedef struct BuiltinTable {
     X(float_builtins) \
     X(integer_builtins) \
     X(interval_builtins) \
+    X(lock_builtins) \
     X(numeric_aggregate_builtins) \
     X(numeric_builtins) \
     X(session_builtins) \

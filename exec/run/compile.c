@@ -52,7 +52,7 @@ Arena *compiler_scratch(Compiler *compiler)
 
 void compiler_bind(Compiler *compiler, ColumnId column, const Value *value)
 {
-    Binding binding = {column, value, compiler->bindings};
+    ColumnBinding binding = {column, value, compiler->bindings};
     compiler->bindings = arena_copy(&compiler->workspace->arena, &binding, sizeof binding);
 }
 
@@ -74,7 +74,7 @@ static const Value *location_of(const Compiler *compiler, const Expr *expr)
         return &compiler->workspace->parameters[expr->parameter];
     if (expr->kind != EXPR_COLUMN)
         return NULL;
-    for (const Binding *binding = compiler->bindings; binding; binding = binding->outer)
+    for (const ColumnBinding *binding = compiler->bindings; binding; binding = binding->outer)
         if (binding->column == expr->column)
             return binding->value;
     return &compiler->columns[expr->column];
@@ -249,7 +249,7 @@ static Status compile_coalesce(Compiler *compiler, const Expr *expr, Value *targ
 /* A domain gets its value and the outcomes of its checks as the arguments of one call. */
 static Status compile_binding(Compiler *compiler, const Expr *expr, Value *target, Error *err)
 {
-    const Binding *outer = compiler->bindings;
+    const ColumnBinding *outer = compiler->bindings;
     const Value *bound;
     TRY(compile_value(compiler, expr->args.items[0], &bound, err));
     compiler_bind(compiler, expr->binding, bound);

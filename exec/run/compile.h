@@ -4,17 +4,17 @@
 #include "exec/run/program.h"
 #include "exec/run/workspace.h"
 
-typedef struct Binding {
+typedef struct ColumnBinding {
     ColumnId column;
     const Value *value;
-    const struct Binding *outer;
-} Binding;
+    const struct ColumnBinding *outer;
+} ColumnBinding;
 
 typedef struct Compiler {
     Workspace *workspace;
     const Value *columns;
-    const Binding *bindings; /* These take the place of their columns. */
-    Arena *scratch;          /* Made when first needed. */
+    const ColumnBinding *bindings; /* These take the place of their columns. */
+    Arena *scratch;                /* Made when first needed. */
     LIST(Step) steps;
 } Compiler;
 

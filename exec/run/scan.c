@@ -1,6 +1,7 @@
 /* Reads a table, whole or through its indexes, decoding only as many columns as are needed. */
 #include "exec/run/index_key.h"
 #include "exec/run/operator.h"
+#include "exec/run/predicate.h"
 #include "exec/run/ranges.h"
 
 typedef struct Probe {
@@ -19,6 +20,7 @@ typedef struct Scan {
     Value unused_row_id;
     int position; /* In the present batch. */
     int count;
+    ReadRecorder recorder;
 
     TableScan *table_scan;
     const StoredRow *rows;
@@ -32,9 +34,22 @@ typedef struct Scan {
     RowId cursor_row;
 } Scan;
 
+/* What lies beyond the last row that was looked at has not been read. */
+static void stop(Scan *scan)
+{
+    RowKey key;
+    int last = scan->position - 1;
+    if (scan->recorder.open != NULL && last >= 0)
+        read_recorder_cut(&scan->recorder, scan->index_scan != NULL
+                                               ? scan->entries[last].key
+                                               : row_key(&key, scan->rows[last].id));
+    scan->position = scan->count = 0;
+}
+
 static void release(void *owner, bool is_final)
 {
     Scan *scan = owner;
+    stop(scan);
     if (is_final && scan->table_scan != NULL)
         table_scan_destroy(scan->table_scan);
     if (is_final && scan->index_scan != NULL)
@@ -56,10 +71,12 @@ static Status fetch_row(Scan *scan, RowId id, int column_count, bool *found, Err
     return row_decode(table->fields, column_count, buffer_bytes(scan->fetched), scan->row, err);
 }
 
-static Status table_start(Operator *self, UNUSED Error *err)
+static Status table_start(Operator *self, Error *err)
 {
     Scan *scan = (Scan *)self;
-    scan->position = scan->count = 0;
+    stop(scan);
+    TRY(read_recorder_start(&scan->recorder, err));
+    read_recorder_add(&scan->recorder, NULL, (KeyRange){0});
     table_scan_start(scan->table_scan, self->workspace->snapshot, scan->table->tree, 0);
     return STATUS_OK;
 }
@@ -70,8 +87,8 @@ static Status table_next(Operator *self, bool *found, Error *err)
     for (*found = false; !*found;) {
         if (scan->position == scan->count) {
             TRY(workspace_check_interrupt(self->workspace, err));
-            TRY(table_scan_next(scan->table_scan, &scan->rows, &scan->count, err));
             scan->position = 0;
+            TRY(table_scan_next(scan->table_scan, &scan->rows, &scan->count, err));
             if (scan->count == 0)
                 break;
         }
@@ -104,7 +121,8 @@ static Status cursor_next(Operator *self, bool *found, Error *err)
 static Status index_start(Operator *self, Error *err)
 {
     Scan *scan = (Scan *)self;
-    scan->position = scan->count = 0;
+    stop(scan);
+    TRY(read_recorder_start(&scan->recorder, err));
     scan->is_range_open = false;
     scan->probe = scan->probes;
     return ranges_start(scan->probe->ranges, err);
@@ -120,6 +138,7 @@ static Status open_next_range(Scan *scan, Error *err)
         TRY(ranges_start((++scan->probe)->ranges, err));
     }
     const IndexProbe *plan = scan->probe->plan;
+    read_recorder_add(&scan->recorder, plan, range);
     index_scan_start(scan->index_scan, scan->base.workspace->snapshot, plan->index->tree, range,
                      plan->backward);
     scan->is_range_open = true;
@@ -225,6 +244,7 @@ static Status prepare(Operator *self, Error *err)
     }
     scan->row = &workspace->registers[rows.source->first_column];
     scan->decoded_count = columns_needed(self->node);
+    scan->recorder = read_recorder_make(workspace, self->node, scan->decoded_count > 0);
     scan->row_id =
         rows.row_id != COLUMN_NONE ? &workspace->registers[rows.row_id] : &scan->unused_row_id;
     workspace_own(workspace, release, scan);

@@ -122,15 +122,33 @@ Status violation_in_new_index(Context *context, const Relation *table, const Ind
     return detail_index_key(context, table, index, key, "is duplicated", err);
 }
 
+static void list_names(Listing *listing, const Relation *table, IntList columns)
+{
+    for (int i = 0; i < columns.count; i++) {
+        begin_item(listing);
+        buffer_append_string(&listing->text, table->columns[columns.items[i]].name);
+    }
+    end_list(listing, "=");
+}
+
+const char *violation_show_columns(Context *context, const Relation *table, IntList columns,
+                                   const Value *row, Arena *arena)
+{
+    Listing listing = {.context = context};
+    list_names(&listing, table, columns);
+    for (const int *column = columns.items; column < columns.items + columns.count; column++)
+        list_value(&listing, table->columns[*column].type, row[*column], ROW_VALUE_BYTES_MAX);
+    end_list(&listing, "");
+    const char *text = arena_string(arena, buffer_bytes(&listing.text));
+    buffer_release(&listing.text);
+    return text;
+}
+
 static void detail_columns(Context *context, const Relation *table, IntList columns,
                            const Value *key, const char *verdict, const Relation *other, Error *err)
 {
     Listing listing = {.context = context};
-    for (int i = 0; i < columns.count; i++) {
-        begin_item(&listing);
-        buffer_append_string(&listing.text, table->columns[columns.items[i]].name);
-    }
-    end_list(&listing, "=");
+    list_names(&listing, table, columns);
     for (int i = 0; i < columns.count; i++)
         list_value(&listing, table->columns[columns.items[i]].type, key[i], SIZE_MAX);
     end_list(&listing, "");

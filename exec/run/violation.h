@@ -24,5 +24,9 @@ typedef struct ForeignKey {
 Status violation_by_child(Context *context, const ForeignKey *link, const Value *key, Error *err);
 Status violation_by_parent(Context *context, const ForeignKey *link, const Value *key, Error *err);
 
+/* "(a, b)=(1, 2)", for some columns of a whole row. Long values are cut. */
+const char *violation_show_columns(Context *context, const Relation *table, IntList columns,
+                                   const Value *row, Arena *arena);
+
 /* Fills in the names that an error is about; `constraint` may be NULL. */
 Status violation_names(const Relation *table, const char *constraint, Error *err);

@@ -1,6 +1,7 @@
 #include "exec/run/writer.h"
 
 #include "base/memory.h"
+#include "exec/run/predicate.h"
 #include "exec/run/queue.h"
 #include "exec/run/violation.h"
 #include "mvcc/index.h"
@@ -53,6 +54,7 @@ Status writer_create(Workspace *workspace, const Relation *table, const Value *o
     for (int i = 0; i < table->column_count; i++)
         writer->new_row[i] = value_null();
     writer->encoded = workspace_new_buffer(workspace);
+    writer->old_encoded = workspace_new_buffer(workspace);
     writer->indexes = ARENA_ARRAY(&workspace->arena, IndexWriter, table->indexes.count);
     for (int i = 0; i < table->indexes.count; i++)
         TRY(prepare_index(writer, &writer->indexes[i], table->indexes.items[i], err));
@@ -111,17 +113,20 @@ static Status add_entry(TableWriter *writer, IndexWriter *target, Bytes key, Row
         return index_insert(context->transaction, tree, key, id, err);
     if (target->deferrable != NULL) {
         TRY(index_insert(context->transaction, tree, key, id, err));
+        predicate_note_unique_check(writer, keyer->index, key);
         return queue_unique_check(context, target->deferrable, id, key, index_keyer_values(keyer),
                                   err);
     }
     RowId holder;
     TRY(index_insert_unique(context->transaction, tree, key, id, &holder, err));
+    predicate_note_unique_check(writer, keyer->index, key);
     if (holder == 0)
         return STATUS_OK;
     if (conflicts != NULL && target->is_arbiter) {
         *conflicts = true;
         return STATUS_OK;
     }
+    TRY(predicate_check_violation(writer, keyer->index, key, holder, err));
     return violation_of_unique(context, writer->table, keyer->index, index_keyer_values(keyer),
                                err);
 }
@@ -162,6 +167,7 @@ Status writer_insert(TableWriter *writer, bool *conflicts, Error *err)
     *conflicts = false;
     TRY(encode_row(writer, &row, err));
     TRY(table_insert(writer->workspace->context->transaction, writer->table->tree, row, &id, err));
+    TRY(predicate_note_change(writer, id, false, &row, err));
     for (int i = 0; i < writer->table->indexes.count && !*conflicts; i++) {
         Bytes key;
         TRY(index_keyer_compute_entry(&writer->indexes[i].new_key, &key, err));
@@ -181,6 +187,8 @@ Status writer_find_conflict(TableWriter *writer, RowId *holder, Error *err)
         if (key.length > 0 && index_keyer_is_unique(keyer))
             TRY(index_find_holder(writer->workspace->context->transaction, keyer->index->tree, key,
                                   0, holder, err));
+        if (*holder != 0)
+            predicate_note_conflict(writer, keyer->index, key);
     }
     return STATUS_OK;
 }
@@ -212,6 +220,7 @@ Status writer_update(TableWriter *writer, RowClaim *claim, Error *err)
     TRY(table_update(claim, row, err));
     if (claim->outcome != ROW_DONE)
         return STATUS_OK;
+    TRY(predicate_note_change(writer, claim->id, true, &row, err));
     for (IndexWriter *target = writer->indexes; target < end; target++)
         if (target->is_changing)
             TRY(move_entry(writer, target, claim->id, err));
@@ -226,6 +235,7 @@ Status writer_delete(TableWriter *writer, RowClaim *claim, Error *err)
     TRY(table_delete(claim, err));
     if (claim->outcome != ROW_DONE)
         return STATUS_OK;
+    TRY(predicate_note_change(writer, claim->id, true, NULL, err));
     for (int i = 0; i < writer->table->indexes.count; i++) {
         IndexKeyer *keyer = &writer->indexes[i].old_key;
         Bytes key;

@@ -22,6 +22,7 @@ typedef struct TableWriter {
     IndexWriter *indexes;
     ConstraintList foreign_keys;
     Buffer *encoded;
+    Buffer *old_encoded; /* For validation. */
 } TableWriter;
 
 /* Without `old_row` it can only insert. */

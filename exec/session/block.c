@@ -7,6 +7,7 @@
 #include "exec/session/command.h"
 #include "exec/session/configure.h"
 #include "exec/session/state.h"
+#include "mvcc/serial/serial.h"
 
 #define ONLY_IN_BLOCKS "%s can only be used in transaction blocks"
 
@@ -189,9 +190,12 @@ Status block_take_snapshot(Session *session, Snapshot **snapshot, Error *err)
 {
     Block *block = &session->block;
     Context *context = &session->context;
-    if (!block->has_snapshot && block->level == LEVEL_SERIALIZABLE && block->is_deferrable &&
-        context->is_read_only)
-        TRY(transaction_defer(context->transaction, err));
+    if (!block->has_snapshot && block->level == LEVEL_SERIALIZABLE && context->is_read_only) {
+        if (block->is_deferrable)
+            TRY(transaction_defer(context->transaction, err));
+        else if (savepoint_count(block) == 0) /* Or a rollback could make it writable again. */
+            serial_declare_read_only(transaction_serializer(context->transaction));
+    }
     block->has_snapshot = true;
     *snapshot = snapshot_take(context->transaction);
     return STATUS_OK;

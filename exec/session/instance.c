@@ -67,12 +67,14 @@ Status instance_open(Instance *instance, Fs *fs, const char *directory, Error *e
     introspect_register_tables(instance->cluster);
     session_register_views(instance->cluster);
     instance->statistics = statistics_create();
+    instance->conflicts = conflict_log_create();
     instance->start_time = timestamp_from_clock(clock_wall());
     return STATUS_OK;
 }
 
 Status instance_close(Instance *instance, Error *err)
 {
+    conflict_log_destroy(instance->conflicts);
     statistics_destroy(instance->statistics);
     cluster_close(instance->cluster);
     return engine_close(instance->engine, err);

@@ -4,6 +4,7 @@ sources += files(
   'block.c',
   'command.c',
   'configure.c',
+  'conflicts.c',
   'context.c',
   'copy.c',
   'cursor.c',

@@ -51,6 +51,7 @@ static Status log_in(Session *session, const SessionOptions *options, Error *err
     TRY(transaction_create(instance->engine, context->backend, &session->interrupt, &transaction,
                            err));
     context->transaction = transaction;
+    conflicts_watch(session);
 
     CatalogConnection *connection;
     transaction_begin(transaction, ISOLATION_READ_COMMITTED);
@@ -181,6 +182,7 @@ void session_abort(Session *session)
 Status session_leave(Session *session, Status status, Error *err)
 {
     if (status != STATUS_OK) {
+        conflicts_note_error(session, err);
         session_locate(session, err);
         session_abort(session);
     }

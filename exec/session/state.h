@@ -6,6 +6,7 @@
 #include "catalog/connection.h"
 #include "exec/session/activity.h"
 #include "exec/session/block.h"
+#include "exec/session/conflicts.h"
 #include "exec/session/plan_cache.h"
 #include "exec/session/portal.h"
 #include "exec/session/session.h"
@@ -16,6 +17,7 @@ struct Instance {
     Engine *engine;
     Cluster *cluster;
     Statistics *statistics;
+    ConflictLog *conflicts;
     int64_t start_time;
 
     pthread_mutex_t mutex; /* Guards the rest. Taken before any Activity's. */

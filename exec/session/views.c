@@ -4,16 +4,12 @@
 
 #include "exec/session/configure.h"
 #include "exec/session/state.h"
+#include "mvcc/lock/inspect.h"
 #include "types/array.h"
 
 static Session *session_of(const VirtualScan *scan)
 {
     return ((Context *)scan->context)->session;
-}
-
-static Value text_or_null(const char *text)
-{
-    return text != NULL ? value_from_string(text) : value_null();
 }
 
 static Value time_or_null(int64_t time)
@@ -259,6 +255,71 @@ static Status produce_activity(VirtualScan *scan, Error *err)
     return STATUS_OK;
 }
 
+static const VirtualColumn locks_columns[] = {
+    {"locktype", TYPE_TEXT},
+    {"database", TYPE_OID},
+    {"relation", TYPE_OID},
+    {"page", TYPE_INT4},
+    {"tuple", TYPE_INT2},
+    {"virtualxid", TYPE_TEXT},
+    {"transactionid", TYPE_XID},
+    {"classid", TYPE_OID},
+    {"objid", TYPE_OID},
+    {"objsubid", TYPE_INT2},
+    {"virtualtransaction", TYPE_TEXT},
+    {"pid", TYPE_INT4},
+    {"mode", TYPE_TEXT},
+    {"granted", TYPE_BOOL},
+    {"fastpath", TYPE_BOOL},
+    {"waitstart", TYPE_TIMESTAMPTZ},
+};
+
+static Value number_if(bool applies, uint64_t number)
+{
+    return applies ? value_integer((uint32_t)number) : value_null();
+}
+
+static Status emit_lock(VirtualScan *scan, const LockEntry *entry, Error *err)
+{
+    static const char *const kinds[] = {
+        [LOCK_ON_RELATION] = "relation", [LOCK_ON_OBJECT] = "object",
+        [LOCK_ON_ROW] = "tuple",         [LOCK_ON_TRANSACTION] = "transactionid",
+        [LOCK_ON_ADVISORY] = "advisory", [LOCK_ON_ADVISORY_PAIR] = "advisory",
+    };
+    LockKind kind = entry->tag.kind;
+    uint64_t object = entry->tag.object;
+    bool is_advisory = kind == LOCK_ON_ADVISORY || kind == LOCK_ON_ADVISORY_PAIR;
+    bool has_object = is_advisory || kind == LOCK_ON_OBJECT;
+    Value row[COUNT_OF(locks_columns)] = {
+        value_from_string(kinds[kind]),
+        number_if(has_object || kind == LOCK_ON_RELATION, entry->tag.space),
+        number_if(kind == LOCK_ON_RELATION, object),
+        value_null(),
+        value_null(),
+        value_null(),
+        number_if(kind == LOCK_ON_TRANSACTION, object),
+        number_if(is_advisory, object >> 32),
+        number_if(has_object, object),
+        number_if(has_object, is_advisory + (kind == LOCK_ON_ADVISORY_PAIR)),
+        value_from_string(arena_format(scan->arena, "%d/0", entry->backend)),
+        value_integer(entry->backend),
+        value_from_string(lock_mode_name(entry->mode)),
+        value_bool(entry->is_granted),
+        value_bool(entry->is_fast),
+        value_null(),
+    };
+    return scan->emit(scan, row, err);
+}
+
+static Status produce_locks(VirtualScan *scan, Error *err)
+{
+    Locker *own = transaction_locker(session_of(scan)->context.transaction);
+    LockEntryList entries = lock_list(locker_manager(own), scan->arena);
+    for (int i = 0; i < entries.count; i++)
+        TRY(emit_lock(scan, &entries.items[i], err));
+    return STATUS_OK;
+}
+
 #define VIEW(number, text, subject)                                                                \
     {                                                                                              \
         .oid = (number), .schema = TYPE_BUILTIN_SCHEMA, .name = (text),                            \
@@ -269,6 +330,7 @@ static Status produce_activity(VirtualScan *scan, Error *err)
 void session_register_views(Cluster *cluster)
 {
     static const VirtualTable views[] = {
+        VIEW(12073, "pg_locks", locks),
         VIEW(12077, "pg_cursors", cursors),
         VIEW(12095, "pg_prepared_statements", statements),
         VIEW(12104, "pg_settings", settings),
@@ -276,4 +338,5 @@ void session_register_views(Cluster *cluster)
     };
     for (size_t i = 0; i < COUNT_OF(views); i++)
         cluster_register_table(cluster, &views[i]);
+    cluster_register_table(cluster, &conflicts_view);
 }

@@ -1,0 +1,158 @@
+#include "exec/run/predicate.h"
+
+#include "base/hash.h"
+#include "exec/run/violation.h"
+#include "mvcc/serial/serial.h"
+
+SerialTable predicate_table(const Context *context, const Relation *table)
+{
+    uint64_t layout = hash_combine(table->tree, (uint64_t)table->column_count);
+    for (int i = 0; i < table->indexes.count; i++)
+        layout = hash_combine(layout, table->indexes.items[i]->tree);
+    return (SerialTable){(uint64_t)catalog_database(context->catalog) << 32 | table->oid, layout};
+}
+
+/* NULL if nothing is to be recorded. */
+static Footprint *footprint_for(Context *context, const Relation *table)
+{
+    Footprint *footprint = serial_footprint(transaction_serializer(context->transaction));
+    if (footprint == NULL || table->is_temporary)
+        return NULL;
+    footprint_set_statement(footprint, context_statement_text(context));
+    return footprint;
+}
+
+static Status raise_failure(const Relation *table, const char *reason, Error *err)
+{
+    serial_raise_failure(err);
+    error_detail(err, "Table \"%s\" %s after this transaction took its snapshot.", table->name,
+                 reason);
+    return violation_names(table, NULL, err);
+}
+
+Status read_recorder_start(ReadRecorder *recorder, Error *err)
+{
+    Workspace *workspace = recorder->workspace;
+    const Relation *table = recorder->node->scan.table.source->relation;
+    recorder->open = NULL;
+    if (footprint_for(workspace->context, table) == NULL)
+        return STATUS_OK;
+
+    /* The old rows are gone, so the scan would show one transaction's work but not all of it. */
+    if (!tree_is_visible(workspace->snapshot, table->tree))
+        return raise_failure(table, "was created, truncated or rewritten", err);
+    if (!recorder->is_prepared) {
+        TRY(scan_filter_prepare(&recorder->filter, workspace, recorder->node, err));
+        recorder->table = predicate_table(workspace->context, table);
+        recorder->is_prepared = true;
+    }
+    recorder->pattern = (Read){
+        .tree = table->tree,
+        .is_for_presence = !recorder->reads_columns,
+        .timing = snapshot_is_latest(workspace->snapshot) ? READ_LATEST : READ_AT_SNAPSHOT,
+    };
+    return scan_filter_bind(&recorder->filter, &recorder->pattern, err);
+}
+
+void read_recorder_add(ReadRecorder *recorder, const IndexProbe *probe, KeyRange range)
+{
+    Serializer *serializer = transaction_serializer(recorder->workspace->context->transaction);
+    Footprint *footprint = serial_footprint(serializer);
+    if (footprint == NULL || !recorder->is_prepared)
+        return;
+    Read read = recorder->pattern;
+    read.range = range;
+    if (probe != NULL) {
+        read.tree = probe->index->tree;
+        read.is_point = probe->matches.count == probe->index->key_count;
+    }
+    recorder->open = footprint_add_read(footprint, recorder->table, &read);
+    recorder->is_backward = probe != NULL && probe->backward;
+    recorder->generation = serial_generation(serializer);
+}
+
+void read_recorder_cut(ReadRecorder *recorder, Bytes last_key)
+{
+    Serializer *serializer = transaction_serializer(recorder->workspace->context->transaction);
+    if (serial_generation(serializer) == recorder->generation)
+        footprint_cut_read(serial_footprint(serializer), recorder->open, last_key,
+                           recorder->is_backward);
+}
+
+Status predicate_note_change(TableWriter *writer, RowId id, bool had_row, const Bytes *new_row,
+                             Error *err)
+{
+    Context *context = writer->workspace->context;
+    const Relation *table = writer->table;
+    Footprint *footprint = footprint_for(context, table);
+    if (footprint == NULL)
+        return STATUS_OK;
+    Buffer *old_row = writer->old_encoded;
+    old_row->length = 0;
+    if (had_row)
+        row_encode(table->fields, table->column_count, writer->old_row, old_row);
+    Bytes before = buffer_bytes(old_row);
+    if (!footprint_add_change(footprint, predicate_table(context, table), table->tree,
+                              (RowChange){id, had_row ? &before : NULL, new_row}))
+        return STATUS_OK;
+
+    for (int i = 0; i < table->indexes.count; i++) {
+        IndexWriter *target = &writer->indexes[i];
+        Bytes old_key = {0};
+        Bytes new_key = {0};
+        if (had_row)
+            TRY(index_keyer_compute(&target->old_key, &old_key, err));
+        if (had_row && new_row != NULL && !target->is_changing)
+            new_key = old_key;
+        else if (new_row != NULL)
+            TRY(index_keyer_compute(&target->new_key, &new_key, err));
+        footprint_add_keys(footprint, table->indexes.items[i]->tree, old_key, new_key);
+    }
+    return STATUS_OK;
+}
+
+static void note_key(const TableWriter *writer, const Index *index, Bytes key, ReadTiming timing,
+                     bool is_for_presence)
+{
+    Context *context = writer->workspace->context;
+    Footprint *footprint = footprint_for(context, writer->table);
+    if (footprint == NULL)
+        return;
+    Read read = {index->tree, {.low = key, .high = key}, true, is_for_presence, .timing = timing};
+    footprint_add_read(footprint, predicate_table(context, writer->table), &read);
+}
+
+void predicate_note_unique_check(const TableWriter *writer, const Index *index, Bytes key)
+{
+    note_key(writer, index, key, READ_LATEST, true);
+}
+
+void predicate_note_conflict(const TableWriter *writer, const Index *index, Bytes key)
+{
+    note_key(writer, index, key, READ_AT_SNAPSHOT, writer->old_row == NULL);
+}
+
+Status predicate_check_violation(const TableWriter *writer, const Index *index, Bytes key,
+                                 RowId holder, Error *err)
+{
+    Context *context = writer->workspace->context;
+    const Relation *table = writer->table;
+    Footprint *footprint = footprint_for(context, table);
+    if (footprint == NULL || !footprint_has_read(footprint, predicate_table(context, table),
+                                                 table->tree, index->tree, key))
+        return STATUS_OK;
+    bool is_seen;
+    Snapshot *snapshot = snapshot_take(context->transaction);
+    Status status = table_fetch(snapshot, table->tree, holder, writer->old_encoded, &is_seen, err);
+    snapshot_release(snapshot);
+    TRY(status);
+    return is_seen ? STATUS_OK
+                   : raise_failure(table, "gained a key, which had been read as absent,", err);
+}
+
+void predicate_note_truncation(Context *context, const Relation *table)
+{
+    Footprint *footprint = footprint_for(context, table);
+    if (footprint != NULL)
+        footprint_add_truncation(footprint, predicate_table(context, table));
+}
