@@ -1,6 +1,7 @@
 # One cmocka program for each NAME_test.c. Those in `concurrent_units` also run under TSan.
 units = [
   'base',
+  'serial',
 ]
 
 concurrent_units = [
