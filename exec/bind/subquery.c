@@ -85,7 +85,7 @@ Status bind_row_subquery(Scope *scope, const AstExpr *syntax, Expr **expr, Error
     row->args = query_output_columns(arena, inner);
     TypeField *fields = ARENA_ARRAY(arena, TypeField, row->args.count);
     for (int i = 0; i < row->args.count; i++)
-        fields[i] = (TypeField){inner->targets.items[i].name, row->args.items[i]->type,
+        fields[i] = (TypeField){arena_format(arena, "f%d", i + 1), row->args.items[i]->type,
                                 row->args.items[i]->typmod};
     (*expr)->type = row->type = record_type_of(arena, fields, row->args.count);
     (*expr)->subquery.query = query_project(scope->binder, inner, (ExprList){&row, 1, 0});

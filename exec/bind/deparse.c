@@ -1,0 +1,102 @@
+#include "exec/bind/deparse.h"
+
+#include "exec/bind/printer.h"
+#include "exec/bind/stored.h"
+
+bool printer_check(Printer *printer, Status status)
+{
+    if (status != STATUS_OK)
+        printer->status = status;
+    return printer->status == STATUS_OK;
+}
+
+Meaning *printer_meaning(Printer *printer, ColumnId column)
+{
+    while (printer->meanings.count <= column)
+        LIST_APPEND(&printer->arena, &printer->meanings, (Meaning){0});
+    return &printer->meanings.items[column];
+}
+
+void print_line(Printer *printer, int extra, const char *text)
+{
+    enum {
+        INDENT_MAX = 80 /* Or the text of a deep tree would be mostly blanks. */
+    };
+    Buffer *sql = printer->sql;
+    while (sql->length > 0 && sql->data[sql->length - 1] == ' ')
+        sql->length--;
+    if (printer->namer != NULL)
+        buffer_format(sql, " %s", text);
+    else
+        buffer_format(sql, "\n%*s%s", MAX(0, MIN(printer->indent, INDENT_MAX) + extra), "", text);
+}
+
+static Status finish(Printer *printer)
+{
+    arena_release(&printer->arena);
+    return printer->status;
+}
+
+Status deparse_expr(Context *context, const Expr *expr, DeparseNamer *namer, void *owner,
+                    Buffer *sql, Error *err)
+{
+    Printer printer = {.context = context, .sql = sql, .namer = namer, .owner = owner, .err = err};
+    print_expr(&printer, expr, false);
+    return finish(&printer);
+}
+
+/* Gives NULL on failure. */
+static const Expr *open_stored_expr(Printer *printer, Bytes stored, const Relation *table)
+{
+    int column_count = table != NULL ? table->column_count : 1;
+    for (int i = 0; i < column_count; i++)
+        printer_meaning(printer, i)->name = table != NULL ? table->columns[i].name : NULL;
+    Expr *expr;
+    Status status = stored_expr_decode(printer->context->catalog, stored, 0, &column_count,
+                                       &printer->arena, &expr, printer->err);
+    return printer_check(printer, status) ? expr : NULL;
+}
+
+Status deparse_stored_expr(Context *context, Bytes stored, const Relation *table, bool is_pretty,
+                           Buffer *sql, Error *err)
+{
+    Printer printer = {.context = context, .sql = sql, .is_pretty = is_pretty, .err = err};
+    const Expr *expr = open_stored_expr(&printer, stored, table);
+    if (expr != NULL)
+        print_expr(&printer, expr, false);
+    return finish(&printer);
+}
+
+static bool looks_like_call(const Expr *expr)
+{
+    if (expr->kind == EXPR_CALL)
+        return expr->form == FORM_PLAIN || expr->form == FORM_SPECIAL_SYNTAX;
+    return expr->kind == EXPR_COALESCE || expr->kind == EXPR_GREATEST || expr->kind == EXPR_LEAST ||
+           (expr->kind == EXPR_LET && expr->form == FORM_SPECIAL_SYNTAX);
+}
+
+Status deparse_index_key(Context *context, Bytes stored, const Relation *table, bool is_pretty,
+                         Buffer *sql, Error *err)
+{
+    Printer printer = {.context = context, .sql = sql, .is_pretty = is_pretty, .err = err};
+    const Expr *expr = open_stored_expr(&printer, stored, table);
+    if (expr != NULL) {
+        print(&printer, looks_like_call(expr) ? "" : "(");
+        print_expr(&printer, expr, false);
+        print(&printer, looks_like_call(expr) ? "" : ")");
+    }
+    return finish(&printer);
+}
+
+Status deparse_view(Context *context, const Relation *view, bool is_pretty, Buffer *sql, Error *err)
+{
+    Printer printer = {.context = context, .sql = sql, .is_pretty = is_pretty, .err = err};
+    int column_count = 0;
+    Query *query;
+    if (printer_check(&printer, stored_query_decode(context->catalog, view->query, NULL, NULL,
+                                                    &column_count, &printer.arena, &query, err))) {
+        print_query(&printer, query, view->columns, true);
+        print(&printer, ";");
+    }
+    return finish(&printer);
+}

@@ -1,0 +1,82 @@
+/* exec/bind/printer.h: what the parts of the deparser share. */
+#pragma once
+
+#include "exec/bind/deparse.h"
+
+enum {
+    INDENT_STEP = 8,
+    INDENT_ITEM = 4,
+};
+
+/* How a column is written: as the expression that it holds, or by name. */
+typedef struct Meaning {
+    const Expr *expr;
+    const char *qualifier;
+    const char *name;
+    const Source *source;
+} Meaning;
+
+typedef struct Printer {
+    Context *context;
+    Arena arena;
+    Buffer *sql;
+    bool is_pretty;
+    int indent;
+
+    /* For a plan, whose text is on one line and whose nodes the planner may have reshaped. */
+    DeparseNamer *namer;
+    void *owner;
+
+    LIST(Meaning) meanings; /* By ColumnId. */
+    StringList range_names; /* Those that are taken. */
+    const Query *query;     /* The one whose expressions are being printed. */
+
+    /* After a failure printing goes on, but no deeper. */
+    Status status;
+    Error *err;
+} Printer;
+
+static inline void print(Printer *printer, const char *text)
+{
+    buffer_append_string(printer->sql, text);
+}
+
+/* Keeps the first failure, and says whether there has been none. */
+bool printer_check(Printer *printer, Status status);
+
+Meaning *printer_meaning(Printer *printer, ColumnId column);
+
+/* Starts a line, `extra` columns past the indentation, with `text`. */
+void print_line(Printer *printer, int extra, const char *text);
+
+/* The node that is printed for `expr`, past those that are not seen. */
+const Expr *printer_resolve(Printer *printer, const Expr *expr);
+
+/* `shows_casts` is about implicit casts at the root. */
+void print_expr(Printer *printer, const Expr *expr, bool shows_casts);
+
+/* With commas between. */
+void print_exprs(Printer *printer, Expr *const *exprs, int count);
+
+/* A constant, or an item of GROUP BY or ORDER BY, where a constant always has its type. */
+void print_constant(Printer *printer, const Expr *constant, bool forces_type);
+void print_key(Printer *printer, const Expr *expr);
+
+void print_call(Printer *printer, const Expr *call);
+
+/* Whether it is CURRENT_DATE or the like. */
+bool is_keyword_call(const Expr *expr);
+
+/* The source whose whole row `expr` is, or NULL. */
+const Meaning *whole_row_meaning(Printer *printer, const Expr *expr);
+
+void print_direction(Printer *printer, KeyOrder order);
+
+/* `names`, if not NULL, replaces the names of the outputs. Those may also not matter. */
+void print_query(Printer *printer, const Query *query, const Column *names, bool names_matter);
+
+/* Gives the query's sources names that no query around it uses, and their columns meanings. */
+void name_sources(Printer *printer, const Query *query);
+void print_from(Printer *printer, const Query *query);
+void print_values(Printer *printer, const Source *source);
+void print_row_locks(Printer *printer, const Source *source);
