@@ -110,7 +110,7 @@ AstSource *parse_source(Parser *p);
 AstSource *parser_make_relation(Parser *p, AstName name);
 AstQuery *parse_optional_modification(Parser *p);
 
-/* option.c */
+/* option_list.c */
 
 AstOptionList parse_storage_options(Parser *p);          /* (name [= value], ...) */
 AstOptionList parse_optional_storage_options(Parser *p); /* WITH (...) */

@@ -15,6 +15,7 @@ sources += files(
   'node.c',
   'object.c',
   'option.c',
+  'option_list.c',
   'parser.c',
   'primary.c',
   'quoted.c',

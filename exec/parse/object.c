@@ -1,6 +1,6 @@
 /* The kinds of object, and the statements that treat them all alike. */
 #include "exec/parse/grammar.h"
-#include "types/text.h"
+#include "exec/parse/option.h"
 
 static const Choice object_kinds[] = {
     {"TABLE", AST_OBJECT_TABLE},
@@ -204,13 +204,6 @@ void parse_comment(Parser *p, AstStatement *statement)
         comment->text = parse_string(p);
 }
 
-static bool is_switched_off(const char *value)
-{
-    return value != NULL &&
-           (text_is_word(bytes_from_string(value), "false") ||
-            text_is_word(bytes_from_string(value), "off") || string_equal(value, "0"));
-}
-
 void parse_reindex(Parser *p, AstStatement *statement)
 {
     static const Choice kinds[] = {
@@ -222,8 +215,13 @@ void parse_reindex(Parser *p, AstStatement *statement)
     AstOptionList options = parse_optional_utility_options(p);
     for (int i = 0; i < options.count; i++) {
         const AstOption *option = &options.items[i];
-        if (string_equal(option->name, "concurrently"))
-            reindex->is_concurrent = !is_switched_off(option->value);
+        bool truth;
+        Error problem;
+        if (string_equal(option->name, "concurrently") &&
+            option_bool(option, &truth, &problem) != STATUS_OK)
+            parser_fail(p, -1, problem.sqlstate, "%s", problem.message);
+        else if (string_equal(option->name, "concurrently"))
+            reindex->is_concurrent = truth;
         else if (string_equal(option->name, "tablespace"))
             parser_refuse(p, "REINDEX (TABLESPACE)");
         else if (!string_equal(option->name, "verbose"))
