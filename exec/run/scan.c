@@ -37,12 +37,12 @@ typedef struct Scan {
 /* What lies beyond the last row that was looked at has not been read. */
 static void stop(Scan *scan)
 {
-    RowKey key;
+    RowKeySpace key;
     int last = scan->position - 1;
     if (scan->recorder.open != NULL && last >= 0)
         read_recorder_cut(&scan->recorder, scan->index_scan != NULL
                                                ? scan->entries[last].key
-                                               : row_key(&key, scan->rows[last].id));
+                                               : footprint_row_key(&key, scan->rows[last].id));
     scan->position = scan->count = 0;
 }
 

@@ -208,8 +208,8 @@ bool footprint_add_change(Footprint *footprint, SerialTable table, TreeId rows, 
     footprint->changed_table = use;
     footprint->change = (RowChange){change.id, copy_version(&footprint->arena, change.before),
                                     copy_version(&footprint->arena, change.after)};
-    RowKey key;
-    add_write(footprint, rows, row_key(&key, change.id), true, true);
+    RowKeySpace key;
+    add_write(footprint, rows, footprint_row_key(&key, change.id), true, true);
     return true;
 }
 

@@ -85,11 +85,11 @@ void footprint_add_keys(Footprint *footprint, TreeId index, Bytes before, Bytes 
 /* A change to every row that the table has or may have. */
 void footprint_add_truncation(Footprint *footprint, SerialTable table);
 
-typedef struct RowKey {
+typedef struct RowKeySpace {
     uint8_t bytes[sizeof(RowId)];
-} RowKey;
+} RowKeySpace;
 
-static inline Bytes row_key(RowKey *key, RowId id)
+static inline Bytes footprint_row_key(RowKeySpace *key, RowId id)
 {
     store_be64(key->bytes, id);
     return bytes_make(key->bytes, sizeof key->bytes);

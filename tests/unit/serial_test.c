@@ -119,8 +119,8 @@ static bool would_close_cycle(Model *model, const Actor *actor)
 
 static void read_row(Party *party, int id)
 {
-    RowKey key;
-    Read read = {ROWS_TREE, {.low = row_key(&key, id)}, true, .timing = READ_AT_SNAPSHOT};
+    RowKeySpace key;
+    Read read = {ROWS_TREE, {.low = footprint_row_key(&key, id)}, true, .timing = READ_AT_SNAPSHOT};
     footprint_add_read(serial_footprint(party->serializer), table, &read);
     party->actor->queries[party->actor->query_count++] = (Query){{id, id}, {0, VALUE_LIMIT}};
 }
@@ -139,10 +139,10 @@ static void read_span(Model *model, Party *party)
             VALUE_INDEX, {.low = {span, 1}, .high = {span + 1, 1}}, .timing = READ_AT_SNAPSHOT};
     Read *kept = footprint_add_read(footprint, table, &read);
     if (way == 1) {
-        RowKey key;
+        RowKeySpace key;
         query.ids[1] = (int)random_below(&model->random, ROW_COUNT);
         if (kept != NULL)
-            footprint_cut_read(footprint, kept, row_key(&key, query.ids[1]), false);
+            footprint_cut_read(footprint, kept, footprint_row_key(&key, query.ids[1]), false);
     }
     party->actor->queries[party->actor->query_count++] = query;
 }
