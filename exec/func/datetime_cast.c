@@ -1,4 +1,4 @@
-/* Conversions and comparisons among the types of dates and times, and between time zones. */
+/* Conversions among the types of dates and times, and between time zones. */
 #include "exec/func/datetime.h"
 
 Status date_to_timestamp(int64_t date, const TimeZone *zone, int64_t *timestamp, Error *err)
@@ -145,46 +145,6 @@ SCALAR_FUNCTION(timetz_at_time_zone)
                             call->arena));
 }
 
-/* An argument on a scale that holds every date, so that a comparison never overflows. One that has
- * no zone is taken to be in the session's, if the other has one. */
-static __int128 instant_of(const Call *call, int index)
-{
-    int64_t value = arg_integer(call, index);
-    bool is_date = arg_type_oid(call, index) == TYPE_DATE;
-    if (!(is_date ? date_is_finite(value) : timestamp_is_finite(value)))
-        return (value > 0 ? 1 : -1) * ((__int128)1 << 100);
-    CalendarTime local = is_date ? (CalendarTime){value, 0} : timestamp_split(value, 0);
-    int32_t offset = zone_offset_of_local(zone_of_type(call, call->arg_types[1 - index]), local);
-    return (__int128)local.date * MICROSECONDS_PER_DAY + local.time -
-           offset * MICROSECONDS_PER_SECOND;
-}
-
-#define COMPARISON(name, relation)                                                                 \
-    SCALAR_FUNCTION(name)                                                                          \
-    {                                                                                              \
-        return give(result, value_bool(instant_of(call, 0) relation instant_of(call, 1)));         \
-    }
-
-COMPARISON(less, <)
-COMPARISON(at_most, <=)
-COMPARISON(equal, ==)
-COMPARISON(greater, >)
-COMPARISON(at_least, >=)
-COMPARISON(unequal, !=)
-
-/* The six have consecutive OIDs. */
-/* clang-format off */
-#define COMPARE(oid, name, args, function, symbol, stability) \
-    {SCALAR(oid, name, args, BOOL, function), .operator_name = (symbol), .volatility = (stability)}
-#define COMPARISONS(oid, left, right, args, stability) \
-    COMPARE((oid), left "_lt_" right, args, less, "<", stability), \
-    COMPARE((oid) + 1, left "_le_" right, args, at_most, "<=", stability), \
-    COMPARE((oid) + 2, left "_eq_" right, args, equal, "=", stability), \
-    COMPARE((oid) + 3, left "_gt_" right, args, greater, ">", stability), \
-    COMPARE((oid) + 4, left "_ge_" right, args, at_least, ">=", stability), \
-    COMPARE((oid) + 5, left "_ne_" right, args, unequal, "<>", stability)
-/* clang-format on */
-
 #define IMPLICIT .cast = CAST_IMPLICIT
 #define ASSIGNMENT .cast = CAST_ASSIGNMENT
 
@@ -217,13 +177,6 @@ static const Builtin rows[] = {
     {SCALAR(2070, "timezone", (INTERVAL, TIMESTAMP), TIMESTAMPTZ, at_time_zone)},
     {SCALAR(2037, "timezone", (TEXT, TIMETZ), TIMETZ, timetz_at_time_zone), ZONED},
     {SCALAR(2038, "timezone", (INTERVAL, TIMETZ), TIMETZ, timetz_at_time_zone)},
-
-    COMPARISONS(2338, "date", "timestamp", (DATE, TIMESTAMP), IMMUTABLE),
-    COMPARISONS(2351, "date", "timestamptz", (DATE, TIMESTAMPTZ), STABLE),
-    COMPARISONS(2364, "timestamp", "date", (TIMESTAMP, DATE), IMMUTABLE),
-    COMPARISONS(2377, "timestamptz", "date", (TIMESTAMPTZ, DATE), STABLE),
-    COMPARISONS(2520, "timestamp", "timestamptz", (TIMESTAMP, TIMESTAMPTZ), STABLE),
-    COMPARISONS(2527, "timestamptz", "timestamp", (TIMESTAMPTZ, TIMESTAMP), STABLE),
 };
 
 const BuiltinTable datetime_cast_builtins = {rows, COUNT_OF(rows)};

@@ -2,6 +2,7 @@
 units = [
   'base',
   'serial',
+  'types',
 ]
 
 concurrent_units = [
