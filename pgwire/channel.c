@@ -1,0 +1,172 @@
+#include "pgwire/channel.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <sys/socket.h>
+
+#include "base/clock.h"
+
+enum {
+    READ_BYTES_MIN = 4 * 1024,
+    KEPT_BYTES_MAX = 4 * CHANNEL_BATCH_BYTES, /* A larger buffer is freed once it is empty. */
+    BACKLOG_BYTES_MAX = 64 * 1024 * 1024,
+    WRITE_PATIENCE_MILLISECONDS = 100, /* Between looks at the interrupt. */
+};
+
+void channel_release(Channel *channel)
+{
+    buffer_release(&channel->output);
+    buffer_release(&channel->input);
+    buffer_release(&channel->backlog);
+    buffer_release(&channel->pinned);
+}
+
+static void make_empty(Buffer *buffer)
+{
+    buffer->length = 0;
+    if (buffer->capacity > KEPT_BYTES_MAX)
+        buffer_release(buffer);
+}
+
+/* A cancel is left for the statement to notice: it must not cut a message in two. */
+static Status check_session(const Channel *channel, Error *err)
+{
+    if (channel->interrupt == NULL || atomic_load(&channel->interrupt->reason) <= INTERRUPT_CANCEL)
+        return STATUS_OK;
+    return interrupt_check(channel->interrupt, err);
+}
+
+static Status fail(const Channel *channel, Error *err)
+{
+    TRY(check_session(channel, err));
+    error_set(err, SQLSTATE_CONNECTION_FAILURE, "connection to client %s",
+              channel->timed_out ? "timed out" : "lost");
+    err->severity = SEVERITY_FATAL;
+    return STATUS_ERROR;
+}
+
+/* Waits for `events`, but no longer than `milliseconds`, and returns those that came. */
+static int await(Channel *channel, int events, int64_t milliseconds)
+{
+    if (channel->deadline != 0) {
+        int64_t left = channel->deadline - clock_steady();
+        channel->timed_out = left <= 0;
+        milliseconds = left <= 0 ? 0 : MIN(milliseconds, left / MICROSECONDS_PER_MILLISECOND + 1);
+    }
+    struct pollfd request = {.fd = channel->socket, .events = (short)events};
+    return poll(&request, 1, (int)milliseconds) > 0 ? request.revents : 0;
+}
+
+/* Appends what the socket has, or waits for it to have something. False at its end. */
+static bool receive(const Channel *channel, Buffer *buffer, size_t room)
+{
+    uint8_t *end = buffer_reserve(buffer, room);
+    ssize_t count = recv(channel->socket, end, buffer->capacity - buffer->length, 0);
+    if (count > 0)
+        buffer->length += (size_t)count;
+    return count > 0 || (count < 0 && errno == EINTR);
+}
+
+static void take_from_backlog(Channel *channel)
+{
+    Bytes rest = bytes_skip(buffer_bytes(&channel->backlog), channel->backlog_taken);
+    rest.length = MIN(rest.length, CHANNEL_BATCH_BYTES);
+    buffer_append(&channel->input, rest);
+    channel->backlog_taken += rest.length;
+    if (channel->backlog_taken == channel->backlog.length) {
+        make_empty(&channel->backlog);
+        channel->backlog_taken = 0;
+    }
+}
+
+static void drop_taken_input(Channel *channel)
+{
+    Buffer *input = &channel->input;
+    size_t left = input->length - channel->input_taken;
+    if (left == 0)
+        make_empty(input);
+    else
+        memmove(input->data, input->data + channel->input_taken, left);
+    input->length = left;
+    channel->input_taken = 0;
+}
+
+Status channel_fill(Channel *channel, size_t count, Error *err)
+{
+    TRY(channel_flush(channel, err));
+    TRY(check_session(channel, err));
+    drop_taken_input(channel);
+    Buffer *input = &channel->input;
+    while (input->length < count) {
+        if (channel->backlog.length > 0) {
+            take_from_backlog(channel);
+            continue;
+        }
+        /* Memory follows the bytes that have come, not the length that was announced. */
+        size_t room = MAX(READ_BYTES_MIN, MIN(count - input->length, input->length));
+        bool is_ready = channel->deadline == 0 || await(channel, POLLIN, INT32_MAX) != 0;
+        if (is_ready ? !receive(channel, input, room) : channel->timed_out)
+            return fail(channel, err);
+    }
+    return STATUS_OK;
+}
+
+void channel_pin(Channel *channel)
+{
+    if (channel->pinned.data != NULL)
+        return;
+    channel->pinned = channel->input;
+    channel->input = (Buffer){0};
+    buffer_reserve(&channel->input, CHANNEL_BATCH_BYTES);
+    buffer_append(&channel->input,
+                  bytes_skip(buffer_bytes(&channel->pinned), channel->input_taken));
+    channel->input_taken = 0;
+}
+
+void channel_unpin(Channel *channel)
+{
+    if (channel->pinned.data != NULL)
+        buffer_release(&channel->pinned);
+}
+
+/* A client that sends a long pipeline before it reads is itself waiting to write, so input is taken
+ * in meanwhile; otherwise each side would wait for the other. */
+static Status await_room(Channel *channel, bool *wants_input, Error *err)
+{
+    *wants_input &= channel->backlog.length < BACKLOG_BYTES_MAX;
+    int events = await(channel, POLLOUT | (*wants_input ? POLLIN : 0), WRITE_PATIENCE_MILLISECONDS);
+    if (events & POLLIN)
+        *wants_input = receive(channel, &channel->backlog, CHANNEL_BATCH_BYTES);
+    if (events & POLLOUT)
+        return STATUS_OK;
+    return channel->timed_out ? fail(channel, err) : check_session(channel, err);
+}
+
+Status channel_flush(Channel *channel, Error *err)
+{
+    Status status = channel->is_broken ? fail(channel, err) : STATUS_OK;
+    bool wants_input = true;
+    for (Bytes rest = buffer_bytes(&channel->output); status == STATUS_OK && rest.length > 0;) {
+        ssize_t count = send(channel->socket, rest.data, rest.length, MSG_DONTWAIT | MSG_NOSIGNAL);
+        if (count >= 0)
+            rest = bytes_skip(rest, (size_t)count);
+        else if (errno == EAGAIN)
+            status = await_room(channel, &wants_input, err);
+        else if (errno != EINTR)
+            status = fail(channel, err);
+    }
+    channel->is_broken = status != STATUS_OK;
+    make_empty(&channel->output);
+    return status;
+}
+
+bool channel_is_gone(const Channel *channel)
+{
+    struct pollfd request = {.fd = channel->socket, .events = POLLRDHUP};
+    return channel->is_broken || poll(&request, 1, 0) > 0;
+}
+
+void channel_wake(const Channel *channel)
+{
+    shutdown(channel->socket, SHUT_RD);
+}

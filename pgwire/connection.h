@@ -1,0 +1,27 @@
+/* pgwire/connection.h: one client, from its first byte to its last. */
+#pragma once
+
+#include <netinet/in.h>
+
+#include "exec/session/session.h"
+#include "pgwire/channel.h"
+
+/* Where a client connects from. */
+typedef struct Peer {
+    char address[INET6_ADDRSTRLEN]; /* Numeric; empty for a Unix socket. */
+    int port;
+    bool is_local; /* A Unix socket or a loopback address. */
+} Peer;
+
+typedef struct Connection {
+    Client client; /* First, so that its callbacks can find the rest. */
+    Channel channel;
+    Instance *instance;
+    Peer peer;
+    Session *session;
+    Arena arena;        /* For one message. */
+    bool skips_to_sync; /* After an error in the extended protocol. */
+} Connection;
+
+/* Serves the client until either side ends the conversation. Leaves the socket open. */
+void connection_serve(Instance *instance, int socket, const Peer *peer);

@@ -1,0 +1,29 @@
+/* pgwire/endpoint.h: the sockets that the server listens on. */
+#pragma once
+
+#include <sys/socket.h>
+
+#include "base/list.h"
+#include "pgwire/connection.h"
+
+typedef struct Endpoint {
+    int socket; /* Does not block. */
+    struct sockaddr_storage address;
+} Endpoint;
+
+typedef LIST(Endpoint) EndpointList;
+
+/* Listens wherever the settings `listen_addresses`, `port` and `unix_socket_directories` say. On
+ * failure none is left open. */
+Status endpoints_open(const Instance *instance, Arena *arena, EndpointList *endpoints, Error *err);
+
+/* Also removes the files of Unix sockets. */
+void endpoints_close(EndpointList *endpoints);
+
+/* Says in the log where clients can connect, and which of them are let in. */
+void endpoints_announce(const EndpointList *endpoints);
+
+/* The socket of a waiting client, or -1 with `errno` set. */
+int endpoint_accept(const Endpoint *endpoint, Peer *peer);
+
+Peer peer_from_address(const struct sockaddr_storage *address);

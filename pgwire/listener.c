@@ -1,0 +1,168 @@
+#include "pgwire/listener.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <pthread.h>
+#include <unistd.h>
+
+#include "base/log.h"
+#include "base/memory.h"
+#include "base/stack.h"
+#include "pgwire/message.h"
+
+enum {
+    /* Beyond `max_connections`, for clients that are starting up, cancelling or being told no. */
+    SPARE_WORKERS = 256,
+    ACCEPT_PAUSE_MICROSECONDS = 100 * 1000,
+};
+
+typedef struct Listener Listener;
+
+typedef struct Worker {
+    Listener *listener;
+    int socket;
+    Peer peer;
+    struct Worker *next;
+    struct Worker **link;
+} Worker;
+
+struct Listener {
+    Instance *instance;
+    pthread_attr_t thread_attributes;
+    int64_t workers_max;
+
+    pthread_mutex_t mutex;
+    pthread_cond_t worker_left;
+    Worker *workers;
+    int worker_count;
+
+    /* Each thread joins the one that ended before it, so only the last is ever left to join. */
+    bool has_ended_thread;
+    pthread_t ended_thread;
+};
+
+static void *work(void *argument)
+{
+    Worker *worker = argument;
+    Listener *listener = worker->listener;
+    connection_serve(listener->instance, worker->socket, &worker->peer);
+
+    pthread_mutex_lock(&listener->mutex);
+    *worker->link = worker->next;
+    if (worker->next != NULL)
+        worker->next->link = worker->link;
+    listener->worker_count--;
+    bool has_predecessor = listener->has_ended_thread;
+    pthread_t predecessor = listener->ended_thread;
+    listener->has_ended_thread = true;
+    listener->ended_thread = pthread_self();
+    pthread_cond_signal(&listener->worker_left);
+    pthread_mutex_unlock(&listener->mutex);
+
+    close(worker->socket);
+    memory_free(worker);
+    if (has_predecessor)
+        pthread_join(predecessor, NULL);
+    return NULL;
+}
+
+/* The caller holds the mutex, which keeps the thread from leaving the list before it is on it. */
+static Status start_worker(Listener *listener, int socket, const Peer *peer, Error *err)
+{
+    if (listener->worker_count >= listener->workers_max)
+        return error_raise(err, SQLSTATE_TOO_MANY_CONNECTIONS, "sorry, too many clients already");
+    Worker *worker = MEMORY_NEW(Worker);
+    *worker = (Worker){listener, socket, *peer, listener->workers, &listener->workers};
+    pthread_t thread;
+    int number = pthread_create(&thread, &listener->thread_attributes, work, worker);
+    if (number != 0) {
+        memory_free(worker);
+        return error_raise(err, SQLSTATE_INSUFFICIENT_RESOURCES,
+                           "could not start a thread for the connection: %s", strerror(number));
+    }
+    if (worker->next != NULL)
+        worker->next->link = &worker->next;
+    listener->workers = worker;
+    listener->worker_count++;
+    return STATUS_OK;
+}
+
+static void turn_away(int socket, Error *err)
+{
+    err->severity = SEVERITY_FATAL;
+    log_error(err);
+    Channel channel = {.socket = socket};
+    message_put_report(&channel.output, err);
+    channel_flush(&channel, err); /* Cannot wait: the socket's buffer is empty. */
+    channel_release(&channel);
+    close(socket);
+}
+
+static void admit(Listener *listener, const Endpoint *endpoint)
+{
+    Peer peer;
+    Error err;
+    int socket = endpoint_accept(endpoint, &peer);
+    if (socket < 0) {
+        if (errno == EAGAIN || errno == EINTR || errno == ECONNABORTED)
+            return;
+        error_set_errno(&err, errno, "could not accept a connection");
+        log_error(&err);
+        usleep(ACCEPT_PAUSE_MICROSECONDS); /* The client is still there, and would make us spin. */
+        return;
+    }
+    pthread_mutex_lock(&listener->mutex);
+    Status status = start_worker(listener, socket, &peer, &err);
+    pthread_mutex_unlock(&listener->mutex);
+    if (status != STATUS_OK)
+        turn_away(socket, &err);
+}
+
+static void accept_until(Listener *listener, const EndpointList *endpoints, int stop)
+{
+    int count = endpoints->count;
+    struct pollfd *waits = memory_allocate_zeroed((size_t)count + 1, sizeof *waits);
+    for (int i = 0; i <= count; i++)
+        waits[i] = (struct pollfd){i < count ? endpoints->items[i].socket : stop, POLLIN, 0};
+    while (waits[count].revents == 0) {
+        if (poll(waits, (nfds_t)count + 1, -1) <= 0)
+            continue;
+        for (int i = 0; i < count; i++) {
+            if (waits[i].revents != 0)
+                admit(listener, &endpoints->items[i]);
+        }
+    }
+    memory_free(waits);
+}
+
+/* For those that have no session, and so were not ended with the instance. */
+static void dismiss_workers(Listener *listener)
+{
+    pthread_mutex_lock(&listener->mutex);
+    for (const Worker *worker = listener->workers; worker != NULL; worker = worker->next)
+        shutdown(worker->socket, SHUT_RD);
+    while (listener->workers != NULL)
+        pthread_cond_wait(&listener->worker_left, &listener->mutex);
+    pthread_mutex_unlock(&listener->mutex);
+    if (listener->has_ended_thread)
+        pthread_join(listener->ended_thread, NULL);
+}
+
+void listener_run(Instance *instance, EndpointList *endpoints, int stop)
+{
+    Listener listener = {
+        .instance = instance,
+        .workers_max = instance_setting_number(instance, "max_connections") + SPARE_WORKERS,
+        .mutex = PTHREAD_MUTEX_INITIALIZER,
+        .worker_left = PTHREAD_COND_INITIALIZER,
+    };
+    pthread_attr_init(&listener.thread_attributes);
+    pthread_attr_setstacksize(&listener.thread_attributes, STACK_BYTES);
+
+    accept_until(&listener, endpoints, stop);
+    log_message(SEVERITY_LOG, "shutting down");
+    endpoints_close(endpoints);
+    instance_shut_down(instance);
+    dismiss_workers(&listener);
+    pthread_attr_destroy(&listener.thread_attributes);
+}
