@@ -93,12 +93,11 @@ static Status place_window_call(Scope *scope, const AstCall *syntax, Expr **expr
     if (inner != NULL)
         return error_raise_at(err, inner->position, SQLSTATE_WINDOWING_ERROR,
                               "window function calls cannot be nested");
-    const ClauseRules *rules = clause_rules(scope->clause);
-    bool is_in_frame = scope->clause >= CLAUSE_WINDOW_ROWS && scope->clause <= CLAUSE_WINDOW_GROUPS;
+    const ClauseRules *rules = clause_rules(clause_around(scope->clause));
+
     if (!rules->allows_windows)
         return error_raise_at(err, call->position, SQLSTATE_WINDOWING_ERROR,
-                              "window functions are not allowed in %s",
-                              is_in_frame ? "window definitions" : rules->name);
+                              "window functions are not allowed in %s", rules->name);
     TRY(bind_over(scope, syntax->over, &call->call.window, err));
     *expr = result_column(scope, ROLE_WINDOW, &scope->query->window_calls, call);
     return STATUS_OK;

@@ -7,6 +7,24 @@ enum {
     REPEATED_NODES_MAX = 16
 };
 
+bool names_include(StringList names, const char *name)
+{
+    for (int i = 0; i < names.count; i++) {
+        if (string_equal(names.items[i], name))
+            return true;
+    }
+    return false;
+}
+
+bool numbers_include(IntList numbers, int number)
+{
+    for (int i = 0; i < numbers.count; i++) {
+        if (numbers.items[i] == number)
+            return true;
+    }
+    return false;
+}
+
 const Type *record_type_of(Arena *arena, const TypeField *fields, int count)
 {
     Type *type = arena_copy(arena, type_builtin(TYPE_RECORD), sizeof *type);

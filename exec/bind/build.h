@@ -26,6 +26,9 @@ static inline const Type *type_or_placeholder(const Type *type)
     return type != NULL ? type : type_builtin(TYPE_INT4);
 }
 
+bool names_include(StringList names, const char *name);
+bool numbers_include(IntList numbers, int number);
+
 /* The type record, knowing its fields, which it borrows. */
 const Type *record_type_of(Arena *arena, const TypeField *fields, int count);
 

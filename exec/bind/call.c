@@ -100,6 +100,7 @@ static const char *written_name(const CallSite *site)
 
 static Status no_function(const CallSite *site, bool is_ambiguous, Error *err)
 {
+    TRY(binder_check_schema(site->scope->binder, &site->syntax->name, err));
     Buffer types = buffer_in(site->scope->arena);
     for (int i = 0; i < site->args.count; i++) {
         buffer_append_string(&types, i > 0 ? ", " : "");
@@ -251,12 +252,11 @@ static Status check_plain_call(const CallSite *site, Error *err)
 
 static Status admit_set_call(Scope *scope, const Expr *call, Error *err)
 {
-    const ClauseRules *rules = clause_rules(scope->clause);
-    bool is_in_frame = scope->clause >= CLAUSE_WINDOW_ROWS && scope->clause <= CLAUSE_WINDOW_GROUPS;
+    const ClauseRules *rules = clause_rules(clause_around(scope->clause));
+
     if (!rules->allows_sets)
         return error_raise_at(err, call->position, SQLSTATE_FEATURE_NOT_SUPPORTED,
-                              "set-returning functions are not allowed in %s",
-                              is_in_frame ? "window definitions" : rules->name);
+                              "set-returning functions are not allowed in %s", rules->name);
     scope->last_set_call = call;
     return STATUS_OK;
 }
@@ -295,12 +295,10 @@ static Status bind_args(CallSite *site, Error *err)
     for (int i = 0; i < call->args.count; i++) {
         const AstExpr *arg = call->args.items[i];
         if (arg->kind == AST_NAMED_ARGUMENT) {
-            for (int j = 0; j < site->names.count; j++) {
-                if (string_equal(site->names.items[j], arg->argument_name))
-                    return error_raise_at(err, arg->position, SQLSTATE_SYNTAX_ERROR,
-                                          "argument name \"%s\" used more than once",
-                                          arg->argument_name);
-            }
+            if (names_include(site->names, arg->argument_name))
+                return error_raise_at(err, arg->position, SQLSTATE_SYNTAX_ERROR,
+                                      "argument name \"%s\" used more than once",
+                                      arg->argument_name);
             LIST_APPEND(arena, &site->names, arg->argument_name);
             arg = arg->left;
         } else if (site->names.count > 0) {

@@ -106,33 +106,20 @@ static void set_lateral(RangeList ranges, bool needs_lateral, bool refuses_later
     }
 }
 
-static bool has_name(StringList names, const char *name)
-{
-    for (int i = 0; i < names.count; i++) {
-        if (string_equal(names.items[i], name))
-            return true;
-    }
-    return false;
-}
-
 static Status find_using_column(const Range *range, const char *name, const char *side, Expr **expr,
                                 Error *err)
 {
-    *expr = NULL;
-    for (int i = 0; i < range->columns.count; i++) {
-        const RangeColumn *column = &range->columns.items[i];
-        if (column->name == NULL || !string_equal(column->name, name))
-            continue;
-        if (*expr != NULL)
-            return error_raise(err, SQLSTATE_AMBIGUOUS_COLUMN,
-                               "common column name \"%s\" appears more than once in %s table", name,
-                               side);
-        *expr = column->expr;
-    }
-    if (*expr == NULL)
+    bool is_ambiguous;
+    const RangeColumn *column = range_column(range, name, &is_ambiguous);
+    if (is_ambiguous)
+        return error_raise(err, SQLSTATE_AMBIGUOUS_COLUMN,
+                           "common column name \"%s\" appears more than once in %s table", name,
+                           side);
+    if (column == NULL)
         return error_raise(err, SQLSTATE_UNDEFINED_COLUMN,
                            "column \"%s\" specified in USING clause does not exist in %s table",
                            name, side);
+    *expr = column->expr;
     return STATUS_OK;
 }
 
@@ -141,11 +128,9 @@ static StringList common_names(Arena *arena, const Range *left, const Range *rig
     StringList names = {0};
     for (int i = 0; i < left->columns.count; i++) {
         const char *name = left->columns.items[i].name;
-        for (int j = 0; name != NULL && j < right->columns.count; j++) {
-            const char *other = right->columns.items[j].name;
-            if (other != NULL && string_equal(name, other) && !has_name(names, name))
-                LIST_APPEND(arena, &names, name);
-        }
+        if (name != NULL && range_column(right, name, &(bool){false}) != NULL &&
+            !names_include(names, name))
+            LIST_APPEND(arena, &names, name);
     }
     return names;
 }
@@ -175,7 +160,7 @@ static Status bind_using(Scope *scope, StringList names, const Range *left, cons
 {
     for (int i = 0; i < names.count; i++) {
         const char *name = arena_copy_string(scope->arena, names.items[i]);
-        if (has_name((StringList){names.items, i, 0}, name))
+        if (names_include((StringList){names.items, i, 0}, name))
             return error_raise(err, SQLSTATE_DUPLICATE_COLUMN,
                                "column name \"%s\" appears more than once in USING clause", name);
         Expr *pair[2];
@@ -198,7 +183,7 @@ static void append_unmerged(Arena *arena, RangeColumnList *columns, const Range 
 {
     for (int i = 0; i < side->columns.count; i++) {
         const char *name = side->columns.items[i].name;
-        if (name != NULL && !has_name(merged, name))
+        if (name != NULL && !names_include(merged, name))
             LIST_APPEND(arena, columns, side->columns.items[i]);
     }
 }

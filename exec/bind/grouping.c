@@ -31,20 +31,11 @@ static int add_key(Scope *scope, Expr *expr)
     return keys->count - 1;
 }
 
-static bool set_has(IntList set, int key)
-{
-    for (int i = 0; i < set.count; i++) {
-        if (set.items[i] == key)
-            return true;
-    }
-    return false;
-}
-
 static IntList set_union(Arena *arena, IntList a, IntList b)
 {
     a.capacity = 0; /* Appending must not touch the original. */
     for (int i = 0; i < b.count; i++) {
-        if (!set_has(a, b.items[i]))
+        if (!numbers_include(a, b.items[i]))
             LIST_APPEND(arena, &a, b.items[i]);
     }
     return a;
@@ -90,7 +81,7 @@ static Status bind_keys(Scope *scope, const AstExpr *syntax, IntList *set, Error
                            "target lists can have at most %d entries", TARGETS_MAX);
     if (key < 0)
         key = add_key(scope, *expr);
-    if (!set_has(*set, key))
+    if (!numbers_include(*set, key))
         LIST_APPEND(scope->arena, set, key);
     return STATUS_OK;
 }
@@ -148,7 +139,7 @@ static bool repeats_earlier_set(SetList sets, int index)
     IntList set = sets.items[index];
     for (int i = 0; i < index; i++) {
         int shared = 0;
-        while (shared < set.count && set_has(sets.items[i], set.items[shared]))
+        while (shared < set.count && numbers_include(sets.items[i], set.items[shared]))
             shared++;
         if (shared == set.count && shared == sets.items[i].count)
             return true;
@@ -214,7 +205,7 @@ static Status resolve_grouping_call(Scope *scope, Expr *call, Error *err)
 static bool is_in_every_set(const Query *query, int key)
 {
     for (int i = 0; key >= 0 && i < query->grouping_sets.count; i++) {
-        if (!set_has(query->grouping_sets.items[i], key))
+        if (!numbers_include(query->grouping_sets.items[i], key))
             return false;
     }
     return key >= 0;

@@ -1,4 +1,5 @@
 /* Finds the relations, types and collations that a statement names. */
+#include "catalog/lookup.h"
 #include "exec/bind/coerce.h"
 #include "exec/bind/scope.h"
 #include "types/typmod.h"
@@ -27,6 +28,18 @@ Status binder_check_database(Binder *binder, const char *database, const char *s
         return error_raise_at(err, position, SQLSTATE_FEATURE_NOT_SUPPORTED,
                               "cross-database references are not implemented: %s.%s.%s", database,
                               schema, name);
+    return STATUS_OK;
+}
+
+Status binder_check_schema(Binder *binder, const AstName *name, Error *err)
+{
+    Oid schema = OID_PG_CATALOG;
+    if (name->schema != NULL && !string_equal(name->schema, "pg_temp"))
+        TRY(catalog_lookup(binder->context->catalog, OBJECT_SCHEMA, OID_NONE, name->schema, &schema,
+                           err));
+    if (schema == OID_NONE)
+        return error_raise_at(err, name->position, SQLSTATE_INVALID_SCHEMA_NAME,
+                              "schema \"%s\" does not exist", name->schema);
     return STATUS_OK;
 }
 
@@ -87,6 +100,8 @@ Status bind_type_name(Context *context, const AstTypeName *syntax, Arena *arena,
     TRY(binder_check_database(&binder, name->database, name->schema, name->name, name->position,
                               err));
     TRY(catalog_find_type(context->catalog, name->schema, name->name, type, err));
+    if (*type == NULL)
+        TRY(binder_check_schema(&binder, name, err));
     if (*type == NULL && type_name_is_unsupported(name->name))
         return error_raise_at(err, name->position, SQLSTATE_FEATURE_NOT_SUPPORTED,
                               "type %s is not supported", name->name);

@@ -58,7 +58,7 @@ static Status insert_rows(Scope *scope, const InsertedColumns *columns, const As
     }
     if (rows.count > 1)
         read_values_from(scope, source_of_rows(scope->binder, rows));
-    else if (scope->last_set_call != NULL)
+    else if (rows.count == 1 && scope->last_set_call != NULL)
         read_values_from(scope, source_of_query(scope->arena,
                                                 query_project(scope->binder, NULL, rows.items[0])));
     return STATUS_OK;

@@ -9,7 +9,7 @@ bool expr_is_same_key(const Expr *known, const Expr *key)
     return expr_equal(expr_without_implicit_casts(known), expr_without_implicit_casts(key));
 }
 
-static bool sorts_by(SortKeyList order, int index)
+bool order_includes(SortKeyList order, int index)
 {
     for (int i = 0; i < order.count; i++) {
         if (order.items[i].index == index)
@@ -25,7 +25,7 @@ Status add_sort_key(Binder *binder, const AstSortKey *syntax, Expr **expr, int i
     TRY(require_ordering((*expr)->type, ast_expr_start(syntax->expr), err));
     bool nulls_first = syntax->nulls == AST_NULLS_DEFAULT ? syntax->is_descending
                                                           : syntax->nulls == AST_NULLS_FIRST;
-    if (!sorts_by(*order, index))
+    if (!order_includes(*order, index))
         LIST_APPEND(binder->arena, order, (SortKey){index, {syntax->is_descending, nulls_first}});
     return STATUS_OK;
 }
@@ -102,15 +102,6 @@ Status bind_order_by(Scope *scope, Error *err)
     return STATUS_OK;
 }
 
-static bool is_distinct_on(const Query *query, int index)
-{
-    for (int i = 0; i < query->distinct_on.count; i++) {
-        if (query->distinct_on.items[i] == index)
-            return true;
-    }
-    return false;
-}
-
 static Status add_distinct_key(Scope *scope, int index, Error *err)
 {
     Expr **expr = &scope->query->targets.items[index].expr;
@@ -128,16 +119,16 @@ static Status bind_distinct_on(Scope *scope, Error *err)
     query->is_distinct_on = true;
     for (int i = 0; i < items.count; i++) {
         TRY(find_or_add_target(scope, CLAUSE_DISTINCT_ON, items.items[i], &indexes[i], err));
-        if (!is_distinct_on(query, indexes[i]))
+        if (!numbers_include(query->distinct_on, indexes[i]))
             TRY(add_distinct_key(scope, indexes[i], err));
     }
     /* If ORDER BY has any other key, it must have all of these before it. */
     SortKeyList leading = {query->order.items, 0, 0};
     while (leading.count < query->order.count &&
-           is_distinct_on(query, leading.items[leading.count].index))
+           numbers_include(query->distinct_on, leading.items[leading.count].index))
         leading.count++;
     for (int i = 0; leading.count < query->order.count && i < items.count; i++) {
-        if (!sorts_by(leading, indexes[i]))
+        if (!order_includes(leading, indexes[i]))
             return error_raise_at(
                 err, ast_expr_start(items.items[i]), SQLSTATE_INVALID_COLUMN_REFERENCE,
                 "SELECT DISTINCT ON expressions must match initial ORDER BY expressions");

@@ -6,6 +6,8 @@
 /* Whether `key`, as written in ORDER BY or the like, means the existing expression `known`. */
 bool expr_is_same_key(const Expr *known, const Expr *key);
 
+bool order_includes(SortKeyList order, int index);
+
 /* Appends to `order` a key for `*expr`, which is made text if untyped, unless it has one for
  * `index` already. */
 Status add_sort_key(Binder *binder, const AstSortKey *syntax, Expr **expr, int index,

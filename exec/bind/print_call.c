@@ -153,11 +153,17 @@ static void print_window(Printer *printer, const WindowSpec *window)
     print(printer, exclusions[window->exclusion]);
 }
 
+static bool is_ordered_set(const Expr *call)
+{
+    const Aggregate *aggregate = call->call.builtin->aggregate;
+    return aggregate != NULL && aggregate->is_ordered_set;
+}
+
 /* Without the defaults at the end, and what WITHIN GROUP orders by. */
 static int written_arg_count(const Expr *call)
 {
     int count = call->call.arg_count;
-    if (call->kind == EXPR_AGGREGATE && call->call.builtin->aggregate->is_ordered_set)
+    if (is_ordered_set(call))
         return count - call->call.order.count;
     while (count > 0 && call->args.items[count - 1]->kind == EXPR_CONSTANT &&
            call->args.items[count - 1]->form == FORM_SPECIAL_SYNTAX)
@@ -179,7 +185,7 @@ static void print_arguments(Printer *printer, const Expr *call, int count)
         print_expr(printer, call->args.items[i], true);
     }
     if (call->call.order.count > 0) {
-        print(printer, builtin->aggregate->is_ordered_set ? ") WITHIN GROUP (" : " ");
+        print(printer, is_ordered_set(call) ? ") WITHIN GROUP (" : " ");
         print_order(printer, call->args, call->call.order);
     }
     print(printer, ")");

@@ -14,19 +14,10 @@ static const char *own_name(const Source *source)
                                           : "unnamed_subquery";
 }
 
-static bool is_among(StringList names, const char *name)
-{
-    for (int i = 0; i < names.count; i++) {
-        if (string_equal(names.items[i], name))
-            return true;
-    }
-    return false;
-}
-
 static const char *take_name(Arena *arena, StringList *taken, const char *wanted)
 {
     const char *name = wanted;
-    for (int suffix = 1; is_among(*taken, name); suffix++)
+    for (int suffix = 1; names_include(*taken, name); suffix++)
         name = arena_format(arena, "%s_%d", wanted, suffix);
     LIST_APPEND(arena, taken, name);
     return name;

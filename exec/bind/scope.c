@@ -110,6 +110,20 @@ Range *scope_add_range(Scope *scope, Source *source, const char *name)
     return range;
 }
 
+const RangeColumn *range_column(const Range *range, const char *name, bool *is_ambiguous)
+{
+    const RangeColumn *found = NULL;
+    *is_ambiguous = false;
+    for (int i = 0; i < range->columns.count; i++) {
+        const RangeColumn *column = &range->columns.items[i];
+        if (column->name != NULL && string_equal(column->name, name)) {
+            *is_ambiguous = found != NULL;
+            found = column;
+        }
+    }
+    return found;
+}
+
 Status range_rename(Arena *arena, Range *range, StringList aliases, const char *what, Error *err)
 {
     int available = 0;
@@ -360,15 +374,11 @@ static Status ambiguous_column(const char *name, int position, Error *err)
 static Status find_in_range(Scope *scope, Range *range, const char *name, int position, Expr **expr,
                             Error *err)
 {
-    *expr = NULL;
-    for (int i = 0; i < range->columns.count; i++) {
-        const RangeColumn *column = &range->columns.items[i];
-        if (column->name == NULL || !string_equal(column->name, name))
-            continue;
-        if (*expr != NULL)
-            return ambiguous_column(name, position, err);
-        *expr = build_at(scope->arena, column->expr, position);
-    }
+    bool is_ambiguous;
+    const RangeColumn *column = range_column(range, name, &is_ambiguous);
+    if (is_ambiguous)
+        return ambiguous_column(name, position, err);
+    *expr = column != NULL ? build_at(scope->arena, column->expr, position) : NULL;
     return *expr != NULL ? STATUS_OK : system_column(scope, range, name, position, expr, err);
 }
 

@@ -55,6 +55,13 @@ typedef struct ClauseRules {
 
 const ClauseRules *clause_rules(Clause clause);
 
+/* Except as to aggregates, a frame is just a part of a window's definition. */
+static inline Clause clause_around(Clause clause)
+{
+    return clause >= CLAUSE_WINDOW_ROWS && clause <= CLAUSE_WINDOW_GROUPS ? CLAUSE_WINDOW_KEY
+                                                                          : clause;
+}
+
 typedef struct RangeColumn {
     const char *name; /* NULL if dropped. */
     Expr *expr;
@@ -161,6 +168,9 @@ const Expr *scope_find_use(const Scope *scope, const Expr *expr, ColumnRole role
 /* Makes a range for the columns of `source`, which is no join. It is not yet visible. */
 Range *scope_add_range(Scope *scope, Source *source, const char *name);
 
+/* The column of that name, or NULL. `*is_ambiguous` says whether there is another. */
+const RangeColumn *range_column(const Range *range, const char *name, bool *is_ambiguous);
+
 /* Gives the first columns the names in `aliases`. `what` is "table" or the like, for the error. */
 Status range_rename(Arena *arena, Range *range, StringList aliases, const char *what, Error *err);
 
@@ -179,6 +189,9 @@ Status scope_expand_star(Scope *scope, const AstExpr *star, RangeColumnList *col
 /* Fails with 0A000 if `database` is given and is not the session's. */
 Status binder_check_database(Binder *binder, const char *database, const char *schema,
                              const char *name, int position, Error *err);
+
+/* Fails with 3F000 if the name has a schema that does not exist. */
+Status binder_check_schema(Binder *binder, const AstName *name, Error *err);
 
 /* Locks a relation, and lists the lock in the statement. This is a RelationOpener. */
 Status binder_open_relation(void *binder, Oid oid, LockMode mode, const Relation **relation,

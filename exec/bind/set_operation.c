@@ -32,15 +32,8 @@ static Status bind_side(Scope *scope, const AstQuery *syntax, Query **side, Erro
 /* Whether a cast of the output would leave the query's rows and their order as they are. */
 static bool may_cast_in_place(const Query *query, int index)
 {
-    for (int i = 0; i < query->order.count; i++) {
-        if (query->order.items[i].index == index)
-            return false;
-    }
-    for (int i = 0; i < query->distinct_on.count; i++) {
-        if (query->distinct_on.items[i] == index)
-            return false;
-    }
-    return query->kind == QUERY_SELECT;
+    return query->kind == QUERY_SELECT && !order_includes(query->order, index) &&
+           !numbers_include(query->distinct_on, index);
 }
 
 /* What to cast for each output: its own expression if that may be changed, or else its column. */

@@ -126,7 +126,7 @@ static void code_string(Codec *codec, const char **string)
         return;
     if (is_reading(codec))
         *string = arena_string(codec->arena, reader_counted(&codec->input));
-    else
+    else if (*string != NULL)
         buffer_append_counted(codec->output, bytes_from_string(*string));
 }
 
@@ -166,7 +166,7 @@ static const Type *read_type(Codec *codec, Oid oid)
         codec_require(codec, type != NULL);
         note_reference(codec, REFERENCE_TYPE, oid, 0);
     }
-    if (codec->status != STATUS_OK)
+    if (codec->status != STATUS_OK || type == NULL)
         return type_builtin(TYPE_UNKNOWN);
     bool has_shape = oid == TYPE_RECORD || oid == TYPE_RECORD_ARRAY;
     return has_shape ? arena_copy(codec->arena, type, sizeof *type) : type;
@@ -381,6 +381,7 @@ static void code_expr(Codec *codec, Expr **slot)
         *slot = expr_new(codec->arena, (ExprKind)(tag - 1), NULL);
     }
     Expr *expr = *slot;
+    ASSERT(expr != NULL);
     CODE(codec, expr->form);
     code_type(codec, &expr->type);
     CODE(codec, expr->typmod);

@@ -159,22 +159,19 @@ Status write_target_copy(const WriteTarget *target, const char *name, WriteTarge
 Status write_target_column(const WriteTarget *target, const AstColumnTarget *column,
                            const char *verb, int *index, Error *err)
 {
-    for (int i = 0; i < target->range->columns.count; i++) {
-        const RangeColumn *candidate = &target->range->columns.items[i];
-        if (candidate->name == NULL || !string_equal(candidate->name, column->name))
-            continue;
-        *index = table_column(target, candidate->expr);
-        if (*index >= 0)
-            return STATUS_OK;
-        error_set(err, SQLSTATE_FEATURE_NOT_SUPPORTED, "cannot %s column \"%s\" of view \"%s\"",
-                  verb, column->name, target->named->name);
-        error_detail(err,
-                     "View columns that are not columns of their base relation are not updatable.");
-        return STATUS_ERROR;
-    }
-    return error_raise_at(err, column->position, SQLSTATE_UNDEFINED_COLUMN,
-                          "column \"%s\" of relation \"%s\" does not exist", column->name,
-                          target->named->name);
+    const RangeColumn *named = range_column(target->range, column->name, &(bool){false});
+    if (named == NULL)
+        return error_raise_at(err, column->position, SQLSTATE_UNDEFINED_COLUMN,
+                              "column \"%s\" of relation \"%s\" does not exist", column->name,
+                              target->named->name);
+    *index = table_column(target, named->expr);
+    if (*index >= 0)
+        return STATUS_OK;
+    error_set(err, SQLSTATE_FEATURE_NOT_SUPPORTED, "cannot %s column \"%s\" of view \"%s\"", verb,
+              column->name, target->named->name);
+    error_detail(err,
+                 "View columns that are not columns of their base relation are not updatable.");
+    return STATUS_ERROR;
 }
 
 Status write_target_default(const WriteTarget *target, int index, Expr **expr, Error *err)
