@@ -169,10 +169,12 @@ Status array_parse(const Type *element, int32_t typmod, Bytes text, const Enviro
                          declared.dimensions > 0
                              ? "Array contents must start with \"{\"."
                              : "Array value must start with \"{\" or dimension information.");
+    parser.text = bytes_make(parser.rest.data - 1, parser.rest.length + 1);
     TRY(parse_list(&parser, 0));
     if (text_trim(parser.rest).length > 0)
         return malformed(&parser, "Junk after closing right brace.");
     if (declared.dimensions > 0) {
+        parser.text = text;
         if (memcmp(declared.lengths, parser.shape.lengths, sizeof declared.lengths) != 0)
             return malformed(&parser, "Specified array dimensions do not match array contents.");
         parser.shape = declared;

@@ -179,7 +179,7 @@ static Status read_offset(Parser *parser, int sign, Bytes text)
                            BYTES_FORMAT(parser->scan->text));
     if (result == PARSE_MALFORMED)
         return scan_malformed(parser->scan);
-    parser->offset += sign * offset;
+    parser->offset = sign * offset;
     return claim(parser, ZONE);
 }
 
@@ -504,6 +504,7 @@ static Status read_word(Parser *parser, int index)
     const ZoneAbbreviation *abbreviation = zone_abbreviation_find(piece->text);
     if (abbreviation != NULL) {
         parser->abbreviation = abbreviation;
+        parser->offset = 0;
         return claim(parser,
                      abbreviation->is_daylight || abbreviation->zone ? ZONE | DAYLIGHT : ZONE);
     }

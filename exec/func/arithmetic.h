@@ -16,6 +16,9 @@ static inline Status integer_fit(const Type *type, int64_t integer, Value *resul
     return STATUS_OK;
 }
 
+/* Likewise for a numeric, which it rounds. */
+Status numeric_fit_integer(const Type *type, Value numeric, Value *result, Error *err);
+
 /* Rounds `real` to `type`, which is float4 or float8. An infinity or a zero is an overflow or an
  * underflow unless the operands explain it. */
 Status float_fit(const Type *type, double real, bool may_be_infinite, bool may_be_zero,

@@ -2,6 +2,7 @@
 #include <float.h>
 #include <math.h>
 
+#include "exec/func/arithmetic.h"
 #include "exec/func/number_template.h"
 #include "exec/func/table.h"
 #include "types/numeric.h"
@@ -54,17 +55,18 @@ static Status format_scientific(const Call *call, const NumberTemplate *number, 
     return STATUS_OK;
 }
 
-static void format_roman(const Call *call, Buffer *text)
+static Status format_roman(const Call *call, Buffer *text, Error *err)
 {
-    int64_t whole = 0;
-    if (!is_float(call) && !numeric_to_integer(arg_exact(call), &whole))
-        whole = 0;
-    else if (is_float(call) && fabs(arg_real(call, 0)) < INT32_MAX)
-        whole = (int64_t)rint(arg_real(call, 0));
-    if (whole >= 1 && whole <= 3999)
-        append_roman((int)whole, text);
+    Value whole = call->args[0];
+    if (is_float(call))
+        whole = value_integer(fabs(whole.real) < INT32_MAX ? (int64_t)rint(whole.real) : 0);
+    else if (call->arg_types[0]->length != 4)
+        TRY(numeric_fit_integer(type_builtin(TYPE_INT4), arg_exact(call), &whole, err));
+    if (whole.integer >= 1 && whole.integer <= 3999)
+        append_roman((int)whole.integer, text);
     else
         buffer_append_string(text, "###############");
+    return STATUS_OK;
 }
 
 /* A float gets no more places than it has digits. */
@@ -269,7 +271,7 @@ SCALAR_FUNCTION(to_char)
         return give(result, value_from_bytes(buffer_bytes(&digits)));
     }
     if (number_has(&number, NUMBER_ROMAN))
-        format_roman(call, &digits);
+        TRY(format_roman(call, &digits, err));
     else
         TRY(format_digits(call, &number, &digits, err));
 

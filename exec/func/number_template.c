@@ -7,7 +7,7 @@ static const Pattern patterns[] = {
     {"SP", NUMBER_IGNORED, 0}, {"S", NUMBER_NEAR_SIGN, 0}, {"MI", NUMBER_MINUS, 0},
     {"PL", NUMBER_PLUS, 0},    {"PR", NUMBER_BRACKETS, 0}, {"RN", NUMBER_ROMAN, 0},
     {"TH", NUMBER_ORDINAL, 0}, {"V", NUMBER_SHIFT, 0},     {"EEEE", NUMBER_EXPONENT, 0},
-    {"B", NUMBER_BLANK, 0},    {"C", NUMBER_IGNORED, 0},   {NULL, 0, 0},
+    {"B", NUMBER_IGNORED, 0},  {"C", NUMBER_IGNORED, 0},   {NULL, 0, 0},
 };
 
 /* A pattern may not come after any of a set. */
@@ -31,8 +31,8 @@ static const struct {
      "cannot use \"PR\" and \"S\"/\"PL\"/\"MI\"/\"SG\" together"},
     {NUMBER_EXPONENT, NUMBER_EXPONENT, "cannot use \"EEEE\" twice"},
     {NUMBER_EXPONENT,
-     NUMBER_BLANK | NUMBER_COMPACT | NUMBER_NEAR_SIGN | NUMBER_BRACKETS | NUMBER_SIGN |
-         NUMBER_ROMAN | NUMBER_SHIFT,
+     NUMBER_COMPACT | NUMBER_NEAR_SIGN | NUMBER_BRACKETS | NUMBER_SIGN | NUMBER_ROMAN |
+         NUMBER_SHIFT,
      "\"EEEE\" is incompatible with other formats"},
 };
 

@@ -19,8 +19,7 @@ enum {
     NUMBER_SHIFT = 1 << 11,    /* V */
     NUMBER_EXPONENT = 1 << 12, /* EEEE */
     NUMBER_COMPACT = 1 << 13,  /* FM */
-    NUMBER_BLANK = 1 << 14,    /* B */
-    NUMBER_IGNORED = 1 << 15,  /* C SP */
+    NUMBER_IGNORED = 1 << 14,  /* B C SP */
 
     NUMBER_SIGN = NUMBER_MINUS | NUMBER_PLUS,                 /* SG */
     NUMBER_PLACE = NUMBER_DIGIT | NUMBER_ZERO | NUMBER_POINT, /* What shows a character of it. */

@@ -109,16 +109,20 @@ SCALAR_FUNCTION(from_float)
     return give(result, numeric_from_real(arg_real(call, 0), digits, call->arena));
 }
 
+Status numeric_fit_integer(const Type *type, Value numeric, Value *result, Error *err)
+{
+    int64_t integer;
+    if (numeric_to_integer(numeric, &integer))
+        return integer_fit(type, integer, result, err);
+    if (numeric_is_finite(numeric))
+        return integer_out_of_range(type, err);
+    return error_raise(err, SQLSTATE_FEATURE_NOT_SUPPORTED, "cannot convert %s to %s",
+                       numeric_is_nan(numeric) ? "NaN" : "infinity", type->sql_name);
+}
+
 SCALAR_FUNCTION(to_integer)
 {
-    Value value = call->args[0];
-    int64_t integer;
-    if (numeric_to_integer(value, &integer))
-        return integer_fit(call->result_type, integer, result, err);
-    if (numeric_is_finite(value))
-        return integer_out_of_range(call->result_type, err);
-    return error_raise(err, SQLSTATE_FEATURE_NOT_SUPPORTED, "cannot convert %s to %s",
-                       numeric_is_nan(value) ? "NaN" : "infinity", call->result_type->sql_name);
+    return numeric_fit_integer(call->result_type, call->args[0], result, err);
 }
 
 /* Goes through the text where that rounds only once, or tells what is out of range. */
