@@ -46,17 +46,23 @@ static Status find_type(Context *context, Bytes text, Arena *arena, Oid *oid, Er
     return STATUS_OK;
 }
 
+static Status find_named(Context *context, ObjectClass class, const char *name, Oid *oid, Error *err)
+{
+    TRY(catalog_lookup(context->catalog, class, OID_NONE, name, oid, err));
+    if (*oid != OID_NONE)
+        return STATUS_OK;
+    const char *sqlstate = class == OBJECT_SCHEMA     ? SQLSTATE_INVALID_SCHEMA_NAME
+                           : class == OBJECT_DATABASE ? SQLSTATE_INVALID_CATALOG_NAME
+                                                      : SQLSTATE_UNDEFINED_OBJECT;
+    return error_raise(err, sqlstate, "%s \"%s\" does not exist", object_class_noun(class), name);
+}
+
 static Status find_global(Context *context, ObjectClass class, Bytes text, Arena *arena, Oid *oid,
                           Error *err)
 {
     AstName name;
     TRY(parse_name(text, 1, arena, &name, err));
-    TRY(catalog_lookup(context->catalog, class, OID_NONE, name.name, oid, err));
-    if (*oid != OID_NONE)
-        return STATUS_OK;
-    return error_raise(
-        err, class == OBJECT_SCHEMA ? SQLSTATE_INVALID_SCHEMA_NAME : SQLSTATE_UNDEFINED_OBJECT,
-        "%s \"%s\" does not exist", object_class_noun(class), name.name);
+    return find_named(context, class, name.name, oid, err);
 }
 
 const char *builtin_argument_types(const Builtin *builtin, const char *separator, Arena *arena)
@@ -122,7 +128,7 @@ static Status find_function(Context *context, bool has_arguments, Bytes text, Ar
     return STATUS_OK;
 }
 
-Status resolver_oid_of(Context *context, Oid kind, Bytes text, Arena *arena, Oid *oid, Error *err)
+static Status resolve(Context *context, Oid kind, Bytes text, Arena *arena, Oid *oid, Error *err)
 {
     switch (kind) {
     case TYPE_REGCLASS:
@@ -141,10 +147,27 @@ Status resolver_oid_of(Context *context, Oid kind, Bytes text, Arena *arena, Oid
     }
 }
 
+Status resolver_argument(const Call *call, int index, Oid kind, Oid *oid, Error *err)
+{
+    Value argument = call->args[index];
+    if (!call->arg_types[index]->is_word)
+        return resolve(call->context, kind, value_bytes(argument), call->arena, oid, err);
+    *oid = (Oid)argument.integer;
+    return STATUS_OK;
+}
+
+Status resolver_plain_argument(const Call *call, int index, ObjectClass class, Oid *oid, Error *err)
+{
+    if (call->arg_types[index]->is_word)
+        return resolver_argument(call, index, OID_NONE, oid, err);
+    return find_named(call->context, class,
+                      arena_string(call->arena, value_bytes(call->args[index])), oid, err);
+}
+
 static Status oid_of(void *context, Oid kind, Bytes text, Oid *oid, Error *err)
 {
     Arena scratch = {0};
-    Status status = resolver_oid_of(context, kind, text, &scratch, oid, err);
+    Status status = resolve(context, kind, text, &scratch, oid, err);
     arena_release(&scratch);
     return status;
 }
