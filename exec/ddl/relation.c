@@ -4,6 +4,7 @@
 #include "exec/ddl/names.h"
 #include "exec/introspect/fixed.h"
 #include "exec/run/maintain.h"
+#include "exec/run/predicate.h"
 
 Status relation_new(Ddl *ddl, RelationKind kind, const char *name, const Object *schema,
                     Object **relation, Error *err)
@@ -193,6 +194,10 @@ Status relation_replace_tree(Ddl *ddl, Object *relation, TreeId *old, Error *err
 /* All of the new trees will be complete, so an index that was not becomes valid. */
 static Status replace_trees(Ddl *ddl, Oid oid, TreeId *old_rows, Error *err)
 {
+    const Relation *before;
+    TRY(ddl_relation(ddl, oid, &before, err));
+    predicate_note_truncation(ddl->context, before);
+
     ObjectList children;
     TRY(store_children(ddl->store, oid, ddl->arena, &children, err));
     for (int i = 0; i < children.count; i++) {

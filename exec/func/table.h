@@ -28,13 +28,16 @@ typedef struct BuiltinTable {
     X(datetime_from_char_builtins) \
     X(datetime_make_builtins) \
     X(datetime_to_char_builtins) \
+    X(definition_builtins) \
     X(float_builtins) \
     X(integer_builtins) \
     X(interval_builtins) \
     X(lock_builtins) \
+    X(lookup_builtins) \
     X(number_format_builtins) \
     X(numeric_aggregate_builtins) \
     X(numeric_builtins) \
+    X(privilege_builtins) \
     X(sequence_builtins) \
     X(session_builtins) \
     /* In alphabetical order. */

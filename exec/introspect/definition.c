@@ -69,7 +69,8 @@ static Status append_index(Context *context, const Object *object, const Relatio
                      table->is_temporary ? "pg_temp" : identifier_quote(arena, table->schema_name),
                      identifier_quote(arena, table->name));
     if (is_pretty)
-        TRY(catalog_sql_name(context->catalog, OBJECT_RELATION, table->oid, arena, &table_name, err));
+        TRY(catalog_sql_name(context->catalog, OBJECT_RELATION, table->oid, arena, &table_name,
+                             err));
     buffer_format(text, "CREATE %sINDEX %s ON %s USING %s (", index->is_unique ? "UNIQUE " : "",
                   identifier_quote(arena, object->name), table_name != NULL ? table_name : "?",
                   index->is_hash ? "hash" : "btree");
@@ -107,8 +108,8 @@ Status index_definition(Context *context, Oid oid, int column_number, bool is_pr
     if (column_number == 0)
         TRY(append_index(context, object, table, is_pretty, arena, &text, err));
     else if (column_number > 0 && column_number <= index->keys.count)
-        TRY(append_key_value(context, table, &index->keys.items[column_number - 1], is_pretty, &text,
-                             err));
+        TRY(append_key_value(context, table, &index->keys.items[column_number - 1], is_pretty,
+                             &text, err));
     else if (column_number > 0 && column_number <= object->relation.columns.count)
         append_column(&text, table, index->included.items[column_number - 1 - index->keys.count]);
     return give_text(&text, sql);
@@ -215,8 +216,8 @@ Status expression_definition(Context *context, Bytes stored, Oid oid, bool is_pr
     return give_text(&text, sql);
 }
 
-Status find_column_sequence(Catalog *catalog, Oid table, int column, Arena *arena, Object **sequence,
-                            Error *err)
+Status find_column_sequence(Catalog *catalog, Oid table, int column, Arena *arena,
+                            Object **sequence, Error *err)
 {
     ObjectList dependents;
     TRY(store_dependents(catalog_store(catalog), table, OBJECT_RELATION, arena, &dependents, err));

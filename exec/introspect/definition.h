@@ -8,19 +8,19 @@
 #include "exec/context.h"
 
 /* The whole statement or, if `column_number` is not zero, that column alone. */
-Status index_definition(Context *context, Oid index, int column_number, bool is_pretty, Arena *arena,
-                        Value *sql, Error *err);
+Status index_definition(Context *context, Oid index, int column_number, bool is_pretty,
+                        Arena *arena, Value *sql, Error *err);
 Status constraint_definition(Context *context, Oid constraint, bool is_pretty, Arena *arena,
                              Value *sql, Error *err);
 Status view_definition(Context *context, Oid view, bool is_pretty, Arena *arena, Value *sql,
                        Error *err);
 
 /* `table` is what it is about, or zero. NULL for an empty expression too. */
-Status expression_definition(Context *context, Bytes stored, Oid table, bool is_pretty, Arena *arena,
-                             Value *sql, Error *err);
+Status expression_definition(Context *context, Bytes stored, Oid table, bool is_pretty,
+                             Arena *arena, Value *sql, Error *err);
 
 const char *referential_action_words(ReferentialAction action);
 
 /* The sequence that belongs to a column, or NULL. */
-Status find_column_sequence(Catalog *catalog, Oid table, int column, Arena *arena, Object **sequence,
-                            Error *err);
+Status find_column_sequence(Catalog *catalog, Oid table, int column, Arena *arena,
+                            Object **sequence, Error *err);

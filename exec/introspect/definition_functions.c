@@ -81,7 +81,8 @@ SCALAR_FUNCTION(get_rule)
         const char *name;
         TRY(catalog_sql_name(call->context->catalog, OBJECT_RELATION, view->oid, call->arena, &name,
                              err));
-        TRY(view_definition(call->context, view->oid, is_pretty(call, 1), call->arena, result, err));
+        TRY(view_definition(call->context, view->oid, is_pretty(call, 1), call->arena, result,
+                            err));
         if (name != NULL && !result->is_null)
             *result = string(arena_format(call->arena,
                                           "CREATE RULE \"_RETURN\" AS\n    ON SELECT TO %s DO "
@@ -111,16 +112,17 @@ SCALAR_FUNCTION(get_serial_sequence)
     TRY(catalog_name_of(catalog, OBJECT_SCHEMA, table->schema, &schema, NULL, err));
     if (sequence == NULL || schema == NULL)
         return give(result, value_null());
-    return give(result, string(arena_format(call->arena, "%s.%s",
-                                            identifier_quote(call->arena, schema),
-                                            identifier_quote(call->arena, sequence->name))));
+    return give(result,
+                string(arena_format(call->arena, "%s.%s", identifier_quote(call->arena, schema),
+                                    identifier_quote(call->arena, sequence->name))));
 }
 
 SCALAR_FUNCTION(get_function_arguments)
 {
     const Builtin *builtin = builtin_with_oid(arg_oid(call, 0));
-    return give(result,
-                string(builtin == NULL ? NULL : builtin_argument_types(builtin, ", ", call->arena)));
+    return give(
+        result,
+        string(builtin == NULL ? NULL : builtin_argument_types(builtin, ", ", call->arena)));
 }
 
 SCALAR_FUNCTION(get_function_result)
@@ -128,8 +130,9 @@ SCALAR_FUNCTION(get_function_result)
     const Builtin *builtin = builtin_with_oid(arg_oid(call, 0));
     if (builtin == NULL)
         return give(result, value_null());
-    return give(result, string(arena_format(call->arena, "%s%s", builtin->set != NULL ? "SETOF " : "",
-                                            type_builtin(builtin->result)->sql_name)));
+    return give(result,
+                string(arena_format(call->arena, "%s%s", builtin->set != NULL ? "SETOF " : "",
+                                    type_builtin(builtin->result)->sql_name)));
 }
 
 /* For the kinds of object that there are none of, so that no OID is one's. */
@@ -170,7 +173,8 @@ SCALAR_FUNCTION(object_comment)
     if (object == NULL)
         return give(result, value_null());
     const char *table;
-    TRY(catalog_name_of(catalog, OBJECT_RELATION, catalog_table_of(object->class), &table, NULL, err));
+    TRY(catalog_name_of(catalog, OBJECT_RELATION, catalog_table_of(object->class), &table, NULL,
+                        err));
     bool matches = call->count == 1 || bytes_equal(arg_bytes(call, 1), bytes_from_string(table));
     return give(result, string(matches ? object->comment : NULL));
 }
@@ -188,11 +192,12 @@ SCALAR_FUNCTION(column_comment)
                                    : object->relation.columns.items[column_number - 1].comment));
 }
 
-
 static const Builtin rows[] = {
-    {SCALAR(1081, "format_type", (OID, INT4), TEXT, format_type), .volatility = STABLE, .takes_nulls = true},
+    {SCALAR(1081, "format_type", (OID, INT4), TEXT, format_type), .volatility = STABLE,
+     .takes_nulls = true},
     {SCALAR(1716, "pg_get_expr", (PG_NODE_TREE, OID), TEXT, get_expression), .volatility = STABLE},
-    {SCALAR(2509, "pg_get_expr", (PG_NODE_TREE, OID, BOOL), TEXT, get_expression), .volatility = STABLE},
+    {SCALAR(2509, "pg_get_expr", (PG_NODE_TREE, OID, BOOL), TEXT, get_expression),
+     .volatility = STABLE},
     {SCALAR(1643, "pg_get_indexdef", (OID), TEXT, get_index), .volatility = STABLE},
     {SCALAR(2507, "pg_get_indexdef", (OID, INT4, BOOL), TEXT, get_index), .volatility = STABLE},
     {SCALAR(1387, "pg_get_constraintdef", (OID), TEXT, get_constraint), .volatility = STABLE},
@@ -204,21 +209,28 @@ static const Builtin rows[] = {
     {SCALAR(3159, "pg_get_viewdef", (OID, INT4), TEXT, get_view), .volatility = STABLE},
     {SCALAR(1573, "pg_get_ruledef", (OID), TEXT, get_rule), .volatility = STABLE},
     {SCALAR(2504, "pg_get_ruledef", (OID, BOOL), TEXT, get_rule), .volatility = STABLE},
-    {SCALAR(1665, "pg_get_serial_sequence", (TEXT, TEXT), TEXT, get_serial_sequence), .volatility = STABLE},
-    {SCALAR(2162, "pg_get_function_arguments", (OID), TEXT, get_function_arguments), .volatility = STABLE},
-    {SCALAR(2232, "pg_get_function_identity_arguments", (OID), TEXT, get_function_arguments), .volatility = STABLE},
-    {SCALAR(2165, "pg_get_function_result", (OID), TEXT, get_function_result), .volatility = STABLE},
+    {SCALAR(1665, "pg_get_serial_sequence", (TEXT, TEXT), TEXT, get_serial_sequence),
+     .volatility = STABLE},
+    {SCALAR(2162, "pg_get_function_arguments", (OID), TEXT, get_function_arguments),
+     .volatility = STABLE},
+    {SCALAR(2232, "pg_get_function_identity_arguments", (OID), TEXT, get_function_arguments),
+     .volatility = STABLE},
+    {SCALAR(2165, "pg_get_function_result", (OID), TEXT, get_function_result),
+     .volatility = STABLE},
     {SCALAR(6197, "pg_get_function_sqlbody", (OID), TEXT, get_nothing), .volatility = STABLE},
     {SCALAR(1662, "pg_get_triggerdef", (OID), TEXT, get_nothing), .volatility = STABLE},
     {SCALAR(2730, "pg_get_triggerdef", (OID, BOOL), TEXT, get_nothing), .volatility = STABLE},
     {SCALAR(3352, "pg_get_partkeydef", (OID), TEXT, get_nothing), .volatility = STABLE},
-    {SCALAR(3408, "pg_get_partition_constraintdef", (OID), TEXT, get_nothing), .volatility = STABLE},
+    {SCALAR(3408, "pg_get_partition_constraintdef", (OID), TEXT, get_nothing),
+     .volatility = STABLE},
     {SCALAR(3415, "pg_get_statisticsobjdef", (OID), TEXT, get_nothing), .volatility = STABLE},
-    {SCALAR(6174, "pg_get_statisticsobjdef_columns", (OID), TEXT, get_nothing), .volatility = STABLE},
+    {SCALAR(6174, "pg_get_statisticsobjdef_columns", (OID), TEXT, get_nothing),
+     .volatility = STABLE},
     {SCALAR(3424, "pg_partition_root", (REGCLASS), REGCLASS, get_nothing), .volatility = STABLE},
     {SET_OF(3425, "pg_partition_ancestors", (REGCLASS), REGCLASS, list_nothing),
      .volatility = STABLE, OUTPUTS({"relid", TYPE_REGCLASS})},
-    {SCALAR(6121, "pg_relation_is_publishable", (REGCLASS), BOOL, is_publishable), .volatility = STABLE},
+    {SCALAR(6121, "pg_relation_is_publishable", (REGCLASS), BOOL, is_publishable),
+     .volatility = STABLE},
     {SCALAR(1642, "pg_get_userbyid", (OID), NAME, get_role_name), .volatility = STABLE},
     {SCALAR(1215, "obj_description", (OID, NAME), TEXT, object_comment), .volatility = STABLE},
     {SCALAR(1348, "obj_description", (OID), TEXT, object_comment), .volatility = STABLE},

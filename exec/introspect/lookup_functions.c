@@ -101,11 +101,10 @@ SCALAR_FUNCTION(to_oid)
     Oid oid;
     if (resolver_argument(call, 0, call->result_type->oid, &oid, err) == STATUS_OK)
         return give(result, number(oid));
-    bool is_missing = error_is(err, SQLSTATE_UNDEFINED_TABLE) ||
-                      error_is(err, SQLSTATE_UNDEFINED_OBJECT) ||
-                      error_is(err, SQLSTATE_UNDEFINED_FUNCTION) ||
-                      error_is(err, SQLSTATE_AMBIGUOUS_FUNCTION) ||
-                      error_is(err, SQLSTATE_INVALID_SCHEMA_NAME);
+    bool is_missing =
+        error_is(err, SQLSTATE_UNDEFINED_TABLE) || error_is(err, SQLSTATE_UNDEFINED_OBJECT) ||
+        error_is(err, SQLSTATE_UNDEFINED_FUNCTION) || error_is(err, SQLSTATE_AMBIGUOUS_FUNCTION) ||
+        error_is(err, SQLSTATE_INVALID_SCHEMA_NAME);
     return is_missing ? give(result, value_null()) : STATUS_ERROR;
 }
 
@@ -115,11 +114,12 @@ static int64_t tree_bytes(const Call *call, TreeId tree)
     return tree == TREE_NONE ? 0 : (int64_t)tree_facts(engine, tree).page_bytes;
 }
 
-static Status measure(const Call *call, bool with_rows, bool with_indexes, Value *result, Error *err)
+static Status measure(const Call *call, bool with_rows, bool with_indexes, Value *result,
+                      Error *err)
 {
     const Relation *relation;
-    TRY(context_lock_relation(call->context, (Oid)arg_integer(call, 0), LOCK_ACCESS_SHARE, &relation,
-                              err));
+    TRY(context_lock_relation(call->context, (Oid)arg_integer(call, 0), LOCK_ACCESS_SHARE,
+                              &relation, err));
     if (relation == NULL)
         return give(result, value_null());
     int64_t bytes = with_rows ? tree_bytes(call, relation->tree) : 0;
@@ -130,8 +130,8 @@ static Status measure(const Call *call, bool with_rows, bool with_indexes, Value
 
 SCALAR_FUNCTION(table_size)
 {
-    return measure(call, call->count == 1 || text_is_word(arg_bytes(call, 1), "main"), false, result,
-                   err);
+    return measure(call, call->count == 1 || text_is_word(arg_bytes(call, 1), "main"), false,
+                   result, err);
 }
 
 SCALAR_FUNCTION(indexes_size)
@@ -173,7 +173,6 @@ SCALAR_FUNCTION(tablespace_location)
     return give(result, string(""));
 }
 
-
 static const Builtin rows[] = {
     {SCALAR(861, "current_database", (), NAME, database_name), .volatility = STABLE},
     {SCALAR(745, "current_user", (), NAME, role_name), .volatility = STABLE},
@@ -182,12 +181,15 @@ static const Builtin rows[] = {
     {SCALAR(1402, "current_schema", (), NAME, first_schema), .volatility = STABLE},
     {SCALAR(1403, "current_schemas", (BOOL), NAME_ARRAY, all_schemas), .volatility = STABLE},
     {SCALAR(2854, "pg_my_temp_schema", (), OID, temporary_schema), .volatility = STABLE},
-    {SCALAR(2855, "pg_is_other_temp_schema", (OID), BOOL, is_others_temporary_schema), .volatility = STABLE},
+    {SCALAR(2855, "pg_is_other_temp_schema", (OID), BOOL, is_others_temporary_schema),
+     .volatility = STABLE},
     {SCALAR(2079, "pg_table_is_visible", (OID), BOOL, table_is_visible), .volatility = STABLE},
     {SCALAR(2080, "pg_type_is_visible", (OID), BOOL, type_is_visible), .volatility = STABLE},
-    {SCALAR(2081, "pg_function_is_visible", (OID), BOOL, built_in_is_visible), .volatility = STABLE},
+    {SCALAR(2081, "pg_function_is_visible", (OID), BOOL, built_in_is_visible),
+     .volatility = STABLE},
     {SCALAR(2083, "pg_opclass_is_visible", (OID), BOOL, built_in_is_visible), .volatility = STABLE},
-    {SCALAR(3815, "pg_collation_is_visible", (OID), BOOL, built_in_is_visible), .volatility = STABLE},
+    {SCALAR(3815, "pg_collation_is_visible", (OID), BOOL, built_in_is_visible),
+     .volatility = STABLE},
     {SCALAR(3495, "to_regclass", (TEXT), REGCLASS, to_oid), .volatility = STABLE},
     {SCALAR(3493, "to_regtype", (TEXT), REGTYPE, to_oid), .volatility = STABLE},
     {SCALAR(3494, "to_regproc", (TEXT), REGPROC, to_oid), .volatility = STABLE},
@@ -203,7 +205,8 @@ static const Builtin rows[] = {
     {SCALAR(2168, "pg_database_size", (NAME), INT8, database_size), .volatility = VOLATILE},
     {SCALAR(1597, "pg_encoding_to_char", (INT4), NAME, encoding_name), .volatility = STABLE},
     {SCALAR(1039, "getdatabaseencoding", (), NAME, database_encoding), .volatility = STABLE},
-    {SCALAR(3778, "pg_tablespace_location", (OID), TEXT, tablespace_location), .volatility = STABLE},
+    {SCALAR(3778, "pg_tablespace_location", (OID), TEXT, tablespace_location),
+     .volatility = STABLE},
 };
 
 const BuiltinTable lookup_builtins = {rows, COUNT_OF(rows)};

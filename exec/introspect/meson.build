@@ -1,7 +1,17 @@
 sources += files(
+  'definition.c',
+  'definition_functions.c',
   'describe.c',
+  'empty_tables.c',
   'fixed.c',
+  'lookup_functions.c',
+  'object_tables.c',
+  'privilege_functions.c',
+  'relation_tables.c',
   'resolver.c',
-  'tables.c',
+  'rows.c',
+  'standard_tables.c',
+  'summary_tables.c',
   'type_functions.c',
+  'type_tables.c',
 )

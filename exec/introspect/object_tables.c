@@ -116,7 +116,7 @@ PRODUCER(pg_user)
 
 static Status scan_database(VirtualScan *scan, ObjectVisitor *visit, Error *err)
 {
-    for (ObjectClass class = OBJECT_SCHEMA; class <= OBJECT_DEFAULT; class++)
+    for (ObjectClass class = OBJECT_SCHEMA; class <= OBJECT_DEFAULT; class ++)
         TRY(scan_keyed(scan, class, BY_OID, visit, err));
     return STATUS_OK;
 }
@@ -138,7 +138,8 @@ static Status emit_dependency(VirtualScan *scan, const Object *object, const Dep
                 .objid = number(is_of_rule ? object->relation.rule : object->oid),
                 .objsubid = number(dependency->own_column_number),
                 .refclassid = number(catalog_table_of(target->class)),
-                .refobjid = number(target->oid), .refobjsubid = number(dependency->on.column_number),
+                .refobjid = number(target->oid),
+                .refobjsubid = number(dependency->on.column_number),
                 .deptype = number("nai"[dependency->kind]));
 }
 

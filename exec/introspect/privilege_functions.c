@@ -50,7 +50,8 @@ static Status has_privilege(const Call *call, ObjectClass class, const char *con
 #define PRIVILEGE_FUNCTION(name, class, ...)                                                       \
     SCALAR_FUNCTION(name)                                                                          \
     {                                                                                              \
-        return has_privilege(call, (class), (const char *const[]){__VA_ARGS__, NULL}, result, err); \
+        return has_privilege(call, (class), (const char *const[]){__VA_ARGS__, NULL}, result,      \
+                             err);                                                                 \
     }
 
 PRIVILEGE_FUNCTION(on_table, OBJECT_RELATION, "select", "insert", "update", "delete", "truncate",
@@ -62,13 +63,17 @@ PRIVILEGE_FUNCTION(on_database, OBJECT_DATABASE, "create", "connect", "temporary
 PRIVILEGE_FUNCTION(on_role, OBJECT_ROLE, "member", "usage")
 
 /* The six forms have consecutive OIDs. */
-#define FORM(oid, name, args, function) {SCALAR(oid, name, args, BOOL, function), .volatility = STABLE}
+#define FORM(oid, name, args, function)                                                            \
+    {                                                                                              \
+        SCALAR(oid, name, args, BOOL, function), .volatility = STABLE                              \
+    }
 #define FORMS(oid, name, NAMED, function)                                                          \
     FORM((oid), name, (NAME, NAMED, TEXT), function),                                              \
-    FORM((oid) + 1, name, (NAME, OID, TEXT), function),                                            \
-    FORM((oid) + 2, name, (OID, NAMED, TEXT), function),                                           \
-    FORM((oid) + 3, name, (OID, OID, TEXT), function),                                             \
-    FORM((oid) + 4, name, (NAMED, TEXT), function), FORM((oid) + 5, name, (OID, TEXT), function)
+        FORM((oid) + 1, name, (NAME, OID, TEXT), function),                                        \
+        FORM((oid) + 2, name, (OID, NAMED, TEXT), function),                                       \
+        FORM((oid) + 3, name, (OID, OID, TEXT), function),                                         \
+        FORM((oid) + 4, name, (NAMED, TEXT), function),                                            \
+        FORM((oid) + 5, name, (OID, TEXT), function)
 
 static const Builtin rows[] = {
     FORMS(1922, "has_table_privilege", TEXT, on_table),

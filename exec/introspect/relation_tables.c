@@ -5,7 +5,8 @@
 
 enum {
     REPORTED_PAGE_BYTES = 8192,
-    FIRST_TRANSACTION_ID = 3, /* What PostgreSQL's freezing limits say of a table that needs none. */
+    FIRST_TRANSACTION_ID =
+        3, /* What PostgreSQL's freezing limits say of a table that needs none. */
 };
 
 Status count_parts(VirtualScan *scan, const Object *relation, PartCounts *counts, Error *err)
@@ -110,21 +111,20 @@ static Status emit_attributes(VirtualScan *scan, const Object *object, Error *er
         const Type *type;
         TRY(catalog_type(scan->catalog, column->type, &type, err));
         const Type *shape = type != NULL ? type : type_builtin(TYPE_INT4);
-        TRY(EMIT(pg_attribute, .attrelid = number(object->oid), .attname = string(column->name),
-                 .atttypid = number(column->type), .attstattarget = number(type != NULL ? -1 : 0),
-                 .attlen = number(shape->length), .attnum = number(i + 1),
-                 .attndims = number(shape->kind == TYPE_KIND_ARRAY), .attcacheoff = number(-1),
-                 .atttypmod = number(column->typmod),
-                 .attbyval = value_bool(type_is_by_value(shape)),
-                 .attalign = number(type_alignment(shape)),
-                 .attstorage = number(type_storage(shape)),
-                 .attnotnull = value_bool(column->not_null),
-                 .atthasdef = value_bool(defaults[i].length > 0),
-                 .atthasmissing = value_bool(column->missing.length > 0),
-                 .attidentity = number("\0da"[column->identity]),
-                 .attgenerated = number(column->is_generated ? 's' : 0),
-                 .attisdropped = value_bool(column->is_dropped), .attislocal = value_bool(true),
-                 .attcollation = number(column_collation(column, type))));
+        TRY(EMIT(
+            pg_attribute, .attrelid = number(object->oid), .attname = string(column->name),
+            .atttypid = number(column->type), .attstattarget = number(type != NULL ? -1 : 0),
+            .attlen = number(shape->length), .attnum = number(i + 1),
+            .attndims = number(shape->kind == TYPE_KIND_ARRAY), .attcacheoff = number(-1),
+            .atttypmod = number(column->typmod), .attbyval = value_bool(type_is_by_value(shape)),
+            .attalign = number(type_alignment(shape)), .attstorage = number(type_storage(shape)),
+            .attnotnull = value_bool(column->not_null),
+            .atthasdef = value_bool(defaults[i].length > 0),
+            .atthasmissing = value_bool(column->missing.length > 0),
+            .attidentity = number("\0da"[column->identity]),
+            .attgenerated = number(column->is_generated ? 's' : 0),
+            .attisdropped = value_bool(column->is_dropped), .attislocal = value_bool(true),
+            .attcollation = number(column_collation(column, type))));
     }
     return STATUS_OK;
 }

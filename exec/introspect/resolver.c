@@ -46,7 +46,8 @@ static Status find_type(Context *context, Bytes text, Arena *arena, Oid *oid, Er
     return STATUS_OK;
 }
 
-static Status find_named(Context *context, ObjectClass class, const char *name, Oid *oid, Error *err)
+static Status find_named(Context *context, ObjectClass class, const char *name, Oid *oid,
+                         Error *err)
 {
     TRY(catalog_lookup(context->catalog, class, OID_NONE, name, oid, err));
     if (*oid != OID_NONE)

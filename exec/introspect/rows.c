@@ -121,7 +121,8 @@ Status strings_value(VirtualScan *scan, StringList strings, Value *array, Error 
     Value *elements = ARENA_ARRAY(scan->arena, Value, strings.count);
     for (int i = 0; i < strings.count; i++)
         elements[i] = string(strings.items[i]);
-    return array_make_list(type_builtin(TYPE_TEXT), elements, strings.count, scan->arena, array, err);
+    return array_make_list(type_builtin(TYPE_TEXT), elements, strings.count, scan->arena, array,
+                           err);
 }
 
 Status column_numbers_value(VirtualScan *scan, IntList columns, Value *array, Error *err)
@@ -132,7 +133,8 @@ Status column_numbers_value(VirtualScan *scan, IntList columns, Value *array, Er
     Value *elements = ARENA_ARRAY(scan->arena, Value, columns.count);
     for (int i = 0; i < columns.count; i++)
         elements[i] = number(columns.items[i] + 1);
-    return array_make_list(type_builtin(TYPE_INT2), elements, columns.count, scan->arena, array, err);
+    return array_make_list(type_builtin(TYPE_INT2), elements, columns.count, scan->arena, array,
+                           err);
 }
 
 void node_tree_append(Buffer *text, Bytes stored)

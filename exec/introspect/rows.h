@@ -36,7 +36,9 @@
 #define IS_KEY(table, column) (scan->key_column == POSITION(table, column))
 
 #define VIRTUAL_TABLE(schema, table, keys, produce)                                                \
-    {OID_OF_##table, schema, #table, table##_columns, COUNT_OF(table##_columns), keys, produce}
+    {                                                                                              \
+        OID_OF_##table, schema, #table, table##_columns, COUNT_OF(table##_columns), keys, produce  \
+    }
 #define CATALOG_TABLE(table, keys) VIRTUAL_TABLE(OID_PG_CATALOG, table, keys, produce_##table)
 
 #define PRODUCER(table) static Status produce_##table(VirtualScan *scan, Error *err)

@@ -160,7 +160,8 @@ static void describe_size(const Type *type, int32_t typmod, columns_row *row)
     case TYPE_TIMESTAMP:
     case TYPE_TIMESTAMPTZ:
     case TYPE_INTERVAL:
-        row->datetime_precision = number(MIN(typmod_interval_precision(typmod), TIME_PRECISION_MAX));
+        row->datetime_precision =
+            number(MIN(typmod_interval_precision(typmod), TIME_PRECISION_MAX));
         break;
     default:
         if (binary_precision(type->oid) == 0)
@@ -203,8 +204,8 @@ static Status describe_type(VirtualScan *scan, const ColumnDefinition *column, c
     return STATUS_OK;
 }
 
-static Status describe_identity(VirtualScan *scan, const Object *table, int column, columns_row *row,
-                                Error *err)
+static Status describe_identity(VirtualScan *scan, const Object *table, int column,
+                                columns_row *row, Error *err)
 {
     Identity identity = table->relation.columns.items[column].identity;
     Object *owned = NULL;
@@ -250,9 +251,9 @@ static Status emit_column(VirtualScan *scan, const Object *table, Qualified name
                        .is_updatable = yes_or_no(table->relation.kind == RELATION_TABLE)};
     TRY(describe_type(scan, column, &row, err));
     TRY(describe_identity(scan, table, position, &row, err));
-    TRY(expression_definition(scan->context, expression, table->oid, false, scan->arena,
-                              column->is_generated ? &row.generation_expression : &row.column_default,
-                              err));
+    TRY(expression_definition(
+        scan->context, expression, table->oid, false, scan->arena,
+        column->is_generated ? &row.generation_expression : &row.column_default, err));
     return EMIT_ROW(columns, &row);
 }
 
@@ -318,11 +319,12 @@ static Status emit_not_nulls(VirtualScan *scan, const Object *object, bool as_cl
         Qualified table;
         TRY(qualify(scan, OBJECT_RELATION, object->oid, &table, err));
         Qualified names = table;
-        names.name =
-            string(arena_format(scan->arena, "%u_%u_%d_not_null", object->schema, object->oid, i + 1));
+        names.name = string(
+            arena_format(scan->arena, "%u_%u_%d_not_null", object->schema, object->oid, i + 1));
         if (as_clauses)
             TRY(EMIT(check_constraints, QUALIFIED(constraint, names),
-                     .check_clause = string(arena_format(scan->arena, "%s IS NOT NULL", column->name))));
+                     .check_clause =
+                         string(arena_format(scan->arena, "%s IS NOT NULL", column->name))));
         else
             TRY(EMIT(table_constraints, QUALIFIED(constraint, names), QUALIFIED(table, table),
                      .constraint_type = string("CHECK"), .is_deferrable = yes_or_no(false),

@@ -141,7 +141,8 @@ static Status emit_builtin(VirtualScan *scan, const Builtin *builtin, Error *err
     row.pronargs = number(count);
     row.pronargdefaults = number(builtin->default_count);
     row.prorettype = number(builtin->result);
-    TRY(array_make_vector(type_builtin(TYPE_OID), types, count, scan->arena, &row.proargtypes, err));
+    TRY(array_make_vector(type_builtin(TYPE_OID), types, count, scan->arena, &row.proargtypes,
+                          err));
     TRY(strings_value(scan, names, &row.proargnames, err));
     return EMIT_ROW(pg_proc, &row);
 }
