@@ -228,4 +228,15 @@ static OUTPUT_METHOD(vector_output)
     return STATUS_OK;
 }
 
-const TypeMethods vector_methods = {TEXT_FORM(vector), BINARY_FORM(array), ORDER(array)};
+static RECEIVE_METHOD(vector_receive)
+{
+    TRY(array_receive(type, binary, environment, arena, value, err));
+    Array array = array_open(*value);
+    if (array.shape.dimensions > 1 || array.shape.lower_bounds[0] != 0 || array.nulls != NULL)
+        return error_raise(err, SQLSTATE_INVALID_BINARY_REPRESENTATION, "invalid %s data",
+                           type->name);
+    return STATUS_OK;
+}
+
+const TypeMethods vector_methods = {TEXT_FORM(vector), .receive = vector_receive,
+                                    .send = array_send, ORDER(array)};

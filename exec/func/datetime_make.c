@@ -43,8 +43,8 @@ static Status date_from_fields(const Call *call, int64_t *date, Error *err)
     CalendarDay day = {year + (year < 0), (int)arg_integer(call, 1), (int)arg_integer(call, 2)};
     if (year == 0 || day.month < 1 || day.month > MONTHS_PER_YEAR || day.day < 1 ||
         day.day > days_in_month(day.year, day.month))
-        return field_overflow(err, "date field value out of range: %d-%02d-%02d", year, day.month,
-                              day.day);
+        return field_overflow(err, "date field value out of range: %d-%02d-%02d", day.year,
+                              day.month, day.day);
     *date = date_from_calendar(day);
     if (!date_is_valid(*date))
         return field_overflow(err, "date out of range: %d-%02d-%02d", day.year, day.month, day.day);
