@@ -20,6 +20,11 @@ void *memory_allocate_zeroed(size_t count, size_t size)
     return require(calloc(count > 0 ? count : 1, size), count * size);
 }
 
+void *memory_allocate_aligned(size_t alignment, size_t size)
+{
+    return memset(require(aligned_alloc(alignment, size), size), 0, size);
+}
+
 void *memory_resize(void *block, size_t size)
 {
     return require(realloc(block, size > 0 ? size : 1), size);

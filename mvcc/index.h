@@ -28,7 +28,8 @@ Status index_find_holder(Transaction *transaction, TreeId index, Bytes key, RowI
 Status index_remove(Transaction *transaction, TreeId index, Bytes key, RowId id, Error *err);
 
 /* Fills an index that `transaction` created, in ascending order of key and row id. Much cheaper
- * than index_insert(); only rolling back the index's creation undoes it. */
+ * than index_insert(); only rolling back the index's creation undoes it, so no savepoint may be
+ * rolled back to that lies between the two. */
 Status index_append(Transaction *transaction, TreeId index, Bytes key, RowId id, Error *err);
 
 /* A bound is a prefix: a key that starts with it counts as equal to it. So an empty, inclusive

@@ -1,5 +1,29 @@
+subdir('store')
 subdir('lock')
 subdir('serial')
 
 sources += files(
+  'checkpoint.c',
+  'counter.c',
+  'delta.c',
+  'directory.c',
+  'engine.c',
+  'forest.c',
+  'index.c',
+  'index_scan.c',
+  'purge.c',
+  'recovery.c',
+  'redo.c',
+  'replay.c',
+  'revert.c',
+  'settled.c',
+  'snapshot.c',
+  'table.c',
+  'table_read.c',
+  'timeline.c',
+  'transaction.c',
+  'tree.c',
+  'undo.c',
+  'upkeep.c',
+  'version.c',
 )

@@ -33,6 +33,9 @@ Engine *transaction_engine(const Transaction *transaction);
 Locker *transaction_locker(Transaction *transaction);
 Serializer *transaction_serializer(Transaction *transaction);
 
+/* Gives the transaction an id if it has none. No other ever has the same, even after a crash. */
+uint64_t transaction_id(Transaction *transaction);
+
 void transaction_begin(Transaction *transaction, Isolation isolation);
 
 /* Allowed until the first snapshot_take(). */
@@ -57,7 +60,8 @@ void transaction_rollback(Transaction *transaction);
 
 /* A plain value: there is nothing to release. */
 typedef struct Savepoint {
-    uint64_t change_count;
+    uint64_t undo_end;
+    uint64_t redo_end;
     LockMark locks;
 } Savepoint;
 
@@ -84,9 +88,9 @@ Transaction *snapshot_transaction(const Snapshot *snapshot);
 bool snapshot_is_latest(const Snapshot *snapshot);
 
 typedef enum TreeKind {
-    TREE_TABLE,
-    TREE_INDEX,
-    TREE_COUNTER,
+    TREE_TABLE = 0,
+    TREE_INDEX = 1,
+    TREE_COUNTER = 2,
 } TreeKind;
 
 /* Creating and dropping are undone by a rollback. The caller's table locks must keep every other

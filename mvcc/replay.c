@@ -1,0 +1,211 @@
+#include "mvcc/replay.h"
+
+#include <inttypes.h>
+
+#include "base/hash_map.h"
+#include "mvcc/index.h"
+#include "mvcc/settled.h"
+#include "mvcc/state.h"
+
+/* Only where a part is: it is read again if its transaction turns out to commit. */
+typedef struct Part {
+    Lsn start;
+    uint64_t offset;
+    uint64_t length;
+} Part;
+
+typedef struct Stream {
+    TransactionId transaction;
+    LIST(Part) parts;
+} Stream;
+
+typedef struct Replay {
+    Engine *engine;
+    Arena arena;
+    HashMap streams;
+    Buffer unapplied; /* The start of a change that goes on in the next part. */
+    LIST(TreeId) dropped;
+} Replay;
+
+static Status malformed(Error *err)
+{
+    return error_raise(err, SQLSTATE_DATA_CORRUPTED, "invalid record in the log");
+}
+
+static Status apply_to_rows(Engine *engine, const RedoChange *change, Error *err)
+{
+    Tree *table;
+    TRY(forest_require(&engine->forest, change->tree, TREE_TABLE, &table, err));
+    if (change->kind == REDO_INSERT_ROW)
+        return settled_insert_row(table, change->number, change->body, err);
+    if (change->kind == REDO_UPDATE_ROW)
+        return settled_update_row(table, change->number, change->body, err);
+    return settled_remove_row(table, change->number, err);
+}
+
+static Status apply_to_entries(Engine *engine, const RedoChange *change, Error *err)
+{
+    Tree *index;
+    TRY(forest_require(&engine->forest, change->tree, TREE_INDEX, &index, err));
+    if (change->body.length > INDEX_KEY_BYTES_MAX)
+        return malformed(err);
+    if (change->kind == REDO_ADD_ENTRY)
+        return settled_add_entry(index, change->body, change->number, err);
+    return settled_remove_entry(index, change->body, change->number, err);
+}
+
+static Status apply_change(Replay *replay, const RedoChange *change, Error *err)
+{
+    Engine *engine = replay->engine;
+    Tree *tree;
+    switch (change->kind) {
+    case REDO_INSERT_ROW:
+    case REDO_UPDATE_ROW:
+    case REDO_DELETE_ROW:
+        return apply_to_rows(engine, change, err);
+    case REDO_ADD_ENTRY:
+    case REDO_REMOVE_ENTRY:
+        return apply_to_entries(engine, change, err);
+    case REDO_CREATE_TREE:
+        if (change->number > TREE_COUNTER)
+            break;
+        return forest_plant(&engine->forest, change->tree, (TreeKind)change->number, 0, 0, &tree,
+                            err);
+    case REDO_DROP_TREE:
+        LIST_APPEND(&replay->arena, &replay->dropped, change->tree);
+        return STATUS_OK;
+    case REDO_SET_COUNTER:
+        if (change->body.length != 1)
+            break;
+        tree = forest_find(&engine->forest, change->tree);
+        if (tree != NULL)
+            tree->counter.state = tree->counter.logged =
+                (CounterState){(int64_t)change->number, change->body.data[0] != 0};
+        return STATUS_OK;
+    case REDO_RESERVE_IDS:
+        timeline_skip_to(&engine->timeline, change->number);
+        return STATUS_OK;
+    }
+    return malformed(err);
+}
+
+static Status apply_bytes(Replay *replay, Bytes bytes, Error *err)
+{
+    Buffer *unapplied = &replay->unapplied;
+    buffer_append(unapplied, bytes);
+    Bytes rest = buffer_bytes(unapplied);
+    RedoChange change;
+    while (redo_decode_change(&rest, &change))
+        TRY(apply_change(replay, &change, err));
+    if (rest.length < unapplied->length)
+        memmove(unapplied->data, rest.data, rest.length);
+    unapplied->length = rest.length;
+    return STATUS_OK;
+}
+
+static Status apply_part(Replay *replay, const Part *part, Error *err)
+{
+    WalReader *reader = wal_reader_create(replay->engine->directory.wal, part->start);
+    WalRecord logged;
+    RedoRecord record;
+    bool found;
+    Status status = wal_reader_next(reader, &logged, &found, err);
+    if (status == STATUS_OK)
+        status = found && redo_decode_record(logged.data, &record)
+                     ? apply_bytes(replay, bytes_make(record.bytes.data, part->length), err)
+                     : malformed(err);
+    wal_reader_destroy(reader);
+    return status;
+}
+
+/* A transaction may still write to a tree that it has dropped, so trees go last. */
+static void fell_dropped(Replay *replay)
+{
+    for (int i = 0; i < replay->dropped.count; i++) {
+        Tree *tree = forest_find(&replay->engine->forest, replay->dropped.items[i]);
+        if (tree != NULL)
+            forest_fell(&replay->engine->forest, tree);
+    }
+    replay->dropped.count = 0;
+}
+
+/* `stream` has the earlier parts, if there are any. */
+static Status apply_commit(Replay *replay, const Stream *stream, const RedoRecord *last, Error *err)
+{
+    uint64_t length = 0;
+    for (int i = 0; stream != NULL && i < stream->parts.count; i++) {
+        const Part *part = &stream->parts.items[i];
+        if (part->offset != length)
+            return malformed(err);
+        TRY(apply_part(replay, part, err));
+        length += part->length;
+    }
+    if (last->offset != length)
+        return malformed(err);
+    TRY(apply_bytes(replay, last->bytes, err));
+    fell_dropped(replay);
+    return replay->unapplied.length == 0 ? STATUS_OK : malformed(err);
+}
+
+static void cut_stream(Stream *stream, uint64_t length)
+{
+    while (stream->parts.count > 0 && LIST_LAST(&stream->parts).offset >= length)
+        stream->parts.count--;
+    if (stream->parts.count > 0) {
+        Part *last = &LIST_LAST(&stream->parts);
+        last->length = MIN(last->length, length - last->offset);
+    }
+}
+
+static Status take_record(Replay *replay, const WalRecord *logged, Lsn position, Error *err)
+{
+    RedoRecord record;
+    if (!redo_decode_record(logged->data, &record))
+        return malformed(err);
+    timeline_skip_to(&replay->engine->timeline, record.transaction + 1);
+    Bytes key = bytes_make(&record.transaction, sizeof record.transaction);
+    Stream *stream = hash_map_get(&replay->streams, key);
+    if (stream != NULL)
+        cut_stream(stream, record.offset);
+    if (record.kind != REDO_RECORD_PART) {
+        if (stream != NULL)
+            hash_map_remove(&replay->streams, key);
+        return logged->end <= position ? STATUS_OK : apply_commit(replay, stream, &record, err);
+    }
+
+    if (stream == NULL) {
+        stream = ARENA_NEW(&replay->arena, Stream);
+        stream->transaction = record.transaction;
+        hash_map_put(&replay->streams, bytes_make(&stream->transaction, key.length), stream);
+    }
+    LIST_APPEND(&replay->arena, &stream->parts,
+                (Part){logged->start, record.offset, record.bytes.length});
+    return STATUS_OK;
+}
+
+static Status take_records(Replay *replay, WalReader *reader, Lsn position, Error *err)
+{
+    for (;;) {
+        WalRecord logged;
+        bool found;
+        TRY(wal_reader_next(reader, &logged, &found, err));
+        if (!found)
+            return STATUS_OK;
+        if (take_record(replay, &logged, position, err) != STATUS_OK) {
+            error_add_context(err, "replaying the log at position %" PRIu64, logged.start);
+            return STATUS_ERROR;
+        }
+    }
+}
+
+Status replay_log(Engine *engine, Lsn start, Lsn position, Error *err)
+{
+    Replay replay = {.engine = engine};
+    replay.streams = hash_map_in(&replay.arena);
+    WalReader *reader = wal_reader_create(engine->directory.wal, start);
+    Status status = take_records(&replay, reader, position, err);
+    wal_reader_destroy(reader);
+    buffer_release(&replay.unapplied);
+    arena_release(&replay.arena);
+    return status;
+}

@@ -1,0 +1,114 @@
+#include "base/memory.h"
+#include "mvcc/state.h"
+
+/* Tells the purge what the transaction's snapshots need. */
+static void announce(Transaction *transaction)
+{
+    Timestamp oldest = transaction->has_view ? transaction->view.timestamp : TIMESTAMP_NEVER;
+    Timestamp newest = 0;
+    for (const Snapshot *each = transaction->snapshots; each != NULL; each = each->next) {
+        oldest = MIN(oldest, each->view.timestamp);
+        newest = MAX(newest, each->view.timestamp);
+    }
+    presence_hold(&transaction->presence, oldest, MAX(oldest, newest));
+}
+
+static View look(Transaction *transaction)
+{
+    return timeline_look(&transaction->engine->timeline, &transaction->presence);
+}
+
+static Snapshot *add_snapshot(Transaction *transaction, View view, bool is_latest)
+{
+    Snapshot *snapshot = transaction->spare_snapshots;
+    if (snapshot != NULL)
+        transaction->spare_snapshots = snapshot->next;
+    else
+        snapshot = MEMORY_NEW(Snapshot);
+    *snapshot = (Snapshot){transaction, view, undo_boundary(&transaction->undo), is_latest,
+                           transaction->snapshots};
+    transaction->snapshots = snapshot;
+    announce(transaction);
+    return snapshot;
+}
+
+Snapshot *snapshot_take(Transaction *transaction)
+{
+    if (transaction->isolation == ISOLATION_READ_COMMITTED)
+        return add_snapshot(transaction, look(transaction), false);
+    if (!transaction->has_view) {
+        transaction->view = look(transaction);
+        transaction->has_view = true;
+    }
+    return add_snapshot(transaction, transaction->view, false);
+}
+
+Snapshot *snapshot_take_latest(Transaction *transaction)
+{
+    return add_snapshot(transaction, look(transaction), true);
+}
+
+Snapshot *snapshot_take_after(const Snapshot *snapshot)
+{
+    return add_snapshot(snapshot->transaction, snapshot->view, snapshot->is_latest);
+}
+
+static void make_spare(Transaction *transaction, Snapshot **link)
+{
+    Snapshot *snapshot = *link;
+    *link = snapshot->next;
+    snapshot->next = transaction->spare_snapshots;
+    transaction->spare_snapshots = snapshot;
+}
+
+void snapshot_release(Snapshot *snapshot)
+{
+    Transaction *transaction = snapshot->transaction;
+    Snapshot **link = &transaction->snapshots;
+    for (; *link != snapshot; link = &(*link)->next)
+        ASSERT(*link != NULL);
+    make_spare(transaction, link);
+    announce(transaction);
+}
+
+void snapshots_end(Transaction *transaction)
+{
+    while (transaction->snapshots != NULL)
+        make_spare(transaction, &transaction->snapshots);
+    transaction->has_view = false;
+    announce(transaction);
+}
+
+Transaction *snapshot_transaction(const Snapshot *snapshot)
+{
+    return snapshot->transaction;
+}
+
+Status snapshot_sees_own(const Snapshot *snapshot, UndoAddress change, bool *sees, Error *err)
+{
+    const UndoLog *undo = &snapshot->transaction->undo;
+    *sees = snapshot->own_end == undo->end;
+    if (*sees || snapshot->own_end == undo->committed.end)
+        return STATUS_OK;
+    UndoRecord record;
+    UndoPosition position;
+    Frame *frame;
+    TRY(undo_read(undo->store, change, &record, &position, &frame, err));
+    frame_release(frame);
+    *sees = position < snapshot->own_end;
+    return STATUS_OK;
+}
+
+Status snapshot_resolve(const Snapshot *snapshot, Version *version, VersionSpace *space,
+                        bool *exists, Error *err)
+{
+    for (;;) {
+        bool sees;
+        TRY(snapshot_sees(snapshot, version, &sees, err));
+        if (sees || (version->flags & VERSION_FIRST)) {
+            *exists = sees && !(version->flags & VERSION_DELETED);
+            return STATUS_OK;
+        }
+        TRY(version_step_back(&snapshot->transaction->engine->store, version, space, err));
+    }
+}

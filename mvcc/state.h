@@ -1,0 +1,129 @@
+/* mvcc/state.h: the engine, a transaction and a snapshot, as the files of this folder see them. */
+#pragma once
+
+#include "mvcc/directory.h"
+#include "mvcc/forest.h"
+#include "mvcc/lock_manager.h"
+#include "mvcc/redo.h"
+#include "mvcc/version.h"
+
+enum {
+    KEY_LATCH_COUNT = 256
+};
+
+typedef struct KeyLatch {
+    _Alignas(64) Latch latch;
+} KeyLatch;
+
+struct Engine {
+    Store store;
+    Timeline timeline;
+    Forest forest;
+    Directory directory;
+    LockManager *locks;
+    uint64_t log_bytes_max;
+
+    /* Handles are reused and never freed, since their undo outlives them. */
+    Transaction *_Atomic handles;
+    pthread_mutex_t handle_mutex;
+    Transaction *idle_handles;
+    int handles_left;
+
+    /* Makes the order of timestamps that of the log. */
+    _Alignas(64) pthread_mutex_t commit_mutex;
+    Lsn synchronous_end;        /* Of the last commit that may not be seen until it is durable. */
+    TransactionId reserved_ids; /* No id below this is used after a crash. */
+
+    /* By a hash of the key: makes a unique check and its insert one step. */
+    KeyLatch key_latches[KEY_LATCH_COUNT];
+
+    pthread_mutex_t purge_mutex;
+    GatePass purge_pass; /* Also recovery's. */
+
+    pthread_mutex_t checkpoint_mutex;
+    _Atomic Lsn checkpoint_position;
+
+    _Atomic uint32_t is_stopping;
+    pthread_t upkeep_threads[2];
+    int upkeep_thread_count;
+};
+
+struct Snapshot {
+    Transaction *transaction;
+    View view;
+    UndoPosition own_end; /* It sees its transaction's changes before this. */
+    bool is_latest;
+    Snapshot *next;
+};
+
+struct Transaction {
+    _Alignas(64) Presence presence;
+    GatePass pass;
+    Engine *engine;
+    Locker *locker;
+    Interrupt *interrupt;
+    Transaction *next;
+    Transaction *next_idle;
+
+    Isolation isolation;
+    TransactionId id; /* Zero until it writes. */
+    bool has_view;    /* Above READ COMMITTED: the first snapshot has fixed `view`. */
+    bool is_torn;     /* A change was made but not logged, and must be rolled back. */
+    View view;
+    Snapshot *snapshots; /* Newest first. */
+    Snapshot *spare_snapshots;
+
+    UndoLog undo;
+    Redo redo;
+    Lsn counters_end;    /* The log must be durable to here for the numbers it has drawn. */
+    Buffer new_counters; /* TreeIds. */
+    uint64_t change_tally;
+
+    Buffer old_row; /* Scratch space for one change. */
+    Buffer scratch;
+};
+
+/* Gives the transaction an id if it has none. */
+static inline TransactionId transaction_writer(Transaction *transaction)
+{
+    if (transaction->id == 0)
+        transaction->id = timeline_begin(&transaction->engine->timeline, &transaction->presence,
+                                         transaction->locker);
+    return transaction->id;
+}
+
+/* Logs a change that has just been made. Call it outside the gate. */
+Status transaction_log(Transaction *transaction, RedoChange change, Error *err);
+
+/* If `writer` is another transaction and still open, prepares to wait for it. Call it under the
+ * latch that shows its stamp. */
+bool transaction_watch(Transaction *transaction, TransactionId writer, LockWatch *watch);
+
+/* For the engine's last moments. */
+void transaction_free(Transaction *transaction);
+
+/* Releases all its snapshots, and the view they share. */
+void snapshots_end(Transaction *transaction);
+
+Status snapshot_sees_own(const Snapshot *snapshot, UndoAddress change, bool *sees, Error *err);
+
+/* Whether the snapshot sees the change that made `version`, whose leaf is latched. */
+static inline Status snapshot_sees(const Snapshot *snapshot, const Version *version, bool *sees,
+                                   Error *err)
+{
+    Transaction *transaction = snapshot->transaction;
+    if (version->writer >= snapshot->view.floor && version->writer == transaction->id)
+        return snapshot_sees_own(snapshot, version->undo, sees, err);
+    *sees = timeline_sees(&transaction->engine->timeline, snapshot->view, version->writer);
+    return STATUS_OK;
+}
+
+/* Steps back from the version in a latched leaf to the one that the snapshot sees. */
+Status snapshot_resolve(const Snapshot *snapshot, Version *version, VersionSpace *space,
+                        bool *exists, Error *err);
+
+/* Notes a change for tree_facts(). Call it inside the gate. */
+void tree_count_change(Transaction *transaction, Tree *tree, int entries_gained);
+
+/* Adds the states of the counters that the transaction created to its redo. */
+Status counters_prepare_commit(Transaction *transaction, Error *err);

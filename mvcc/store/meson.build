@@ -1,0 +1,12 @@
+sources += files(
+  'bitmap.c',
+  'btree.c',
+  'gate.c',
+  'latch.c',
+  'node.c',
+  'overflow.c',
+  'page_file.c',
+  'page_map.c',
+  'reshape.c',
+  'store.c',
+)

@@ -1,0 +1,360 @@
+/* A sheet is a checksum and then one u32 slot for each of its pages, zero for a free id.
+ *
+ * The manifest is a chain of slots, each a checksum, the u32 next slot, and bytes. They add up to
+ * the u32 number of sheets; for each, its u32 slot and the u64 sequence number of the checkpoint
+ * that wrote it; and the engine's summary.
+ */
+#include "mvcc/store/page_map.h"
+
+#include <inttypes.h>
+
+#include "base/log.h"
+#include "base/memory.h"
+#include "mvcc/store/region.h"
+
+enum {
+    SHEETS_MAX = UINT32_MAX / MAP_SHEET_PAGES + 1,
+    MANIFEST_NEXT_AT = PAGE_CHECKSUM_BYTES,
+    MANIFEST_DATA_AT = MANIFEST_NEXT_AT + sizeof(Slot),
+    MANIFEST_DATA_BYTES = PAGE_BYTES - MANIFEST_DATA_AT,
+};
+
+/* Ordinary pages are seeded with their ids, and sequence numbers start at 1, so all differ. */
+static uint64_t sheet_seed(uint64_t sequence, uint32_t index)
+{
+    return sequence << 32 | index;
+}
+
+static uint64_t manifest_seed(uint64_t sequence, uint32_t index)
+{
+    return ~sheet_seed(sequence, index);
+}
+
+static uint8_t *stored_slot(uint8_t *sheet_page, PageId page)
+{
+    return sheet_page + PAGE_CHECKSUM_BYTES + page % MAP_SHEET_PAGES * sizeof(Slot);
+}
+
+static MapSheet *add_sheet(PageMap *map)
+{
+    MapSheet *sheet = MEMORY_NEW(MapSheet);
+    atomic_store(&map->sheets[map->sheet_count++], sheet);
+    return sheet;
+}
+
+static Status read_manifest(PageMap *map, FileHeader header, Buffer *manifest, Error *err)
+{
+    Slot slot = header.manifest;
+    for (uint32_t index = 0; manifest->length < header.manifest_bytes; index++) {
+        uint8_t page[PAGE_BYTES];
+        TRY(page_file_read(map->file, slot, manifest_seed(header.sequence, index), page, err));
+        bitmap_add(&map->slots[SLOTS_DURABLE], slot);
+        size_t length = MIN(header.manifest_bytes - manifest->length, MANIFEST_DATA_BYTES);
+        buffer_append(manifest, bytes_make(page + MANIFEST_DATA_AT, length));
+        slot = load_le32(page + MANIFEST_NEXT_AT);
+    }
+    return STATUS_OK;
+}
+
+static void note_saved_slot(PageMap *map, Slot slot)
+{
+    bitmap_add(&map->slots[SLOTS_LIVE], slot);
+    bitmap_add(&map->slots[SLOTS_DURABLE], slot);
+}
+
+static Status read_sheets(PageMap *map, Reader *manifest, Error *err)
+{
+    uint32_t count = reader_le32(manifest);
+    for (uint32_t index = 0; index < MIN(count, SHEETS_MAX); index++) {
+        MapSheet *sheet = add_sheet(map);
+        sheet->home = reader_le32(manifest);
+        sheet->home_sequence = reader_le64(manifest);
+        uint8_t page[PAGE_BYTES];
+        TRY(page_file_read(map->file, sheet->home, sheet_seed(sheet->home_sequence, index), page,
+                           err));
+        note_saved_slot(map, sheet->home);
+        for (PageId i = 0; i < MAP_SHEET_PAGES; i++) {
+            sheet->slots[i] = load_le32(stored_slot(page, i));
+            if (sheet->slots[i] != SLOT_NONE) {
+                note_saved_slot(map, sheet->slots[i]);
+                bitmap_add(&map->pages, index * MAP_SHEET_PAGES + i);
+            }
+        }
+    }
+    return STATUS_OK;
+}
+
+Status page_map_open(PageMap *map, File *file, Buffer *summary, Error *err)
+{
+    *map = (PageMap){.file = file,
+                     .epoch = 1,
+                     .mutex = PTHREAD_MUTEX_INITIALIZER,
+                     .page_search_start = PAGE_NONE + 1,
+                     .slot_search_start = SLOT_FIRST};
+    void *sheets;
+    TRY(region_reserve(SHEETS_MAX * sizeof *map->sheets, &sheets, err));
+    map->sheets = sheets;
+
+    FileHeader header;
+    TRY(page_file_read_header(file, &header, err));
+    map->sequence = header.sequence;
+
+    Buffer manifest = {0};
+    Status status = read_manifest(map, header, &manifest, err);
+    Reader reader = reader_make(buffer_bytes(&manifest));
+    if (status == STATUS_OK)
+        status = read_sheets(map, &reader, err);
+    buffer_append(summary, reader.rest);
+    buffer_release(&manifest);
+    return status;
+}
+
+void page_map_close(PageMap *map)
+{
+    for (uint32_t i = 0; i < map->sheet_count; i++)
+        memory_free(map->sheets[i]);
+    region_release((void *)map->sheets, SHEETS_MAX * sizeof *map->sheets);
+    bitmap_release(&map->pages);
+    for (int use = 0; use < SLOT_USES; use++)
+        bitmap_release(&map->slots[use]);
+}
+
+static Status file_is_full(const PageMap *map, Error *err)
+{
+    return error_raise(err, SQLSTATE_PROGRAM_LIMIT_EXCEEDED,
+                       "cannot extend file \"%s\" beyond %" PRIu32 " pages", map->file->path,
+                       UINT32_MAX);
+}
+
+Status page_map_allocate(PageMap *map, PageId *page, Error *err)
+{
+    pthread_mutex_lock(&map->mutex);
+    uint64_t id = bitmap_first_absent(&map->pages, 1, map->page_search_start);
+    if (id <= UINT32_MAX) {
+        bitmap_add(&map->pages, id);
+        map->page_search_start = id + 1;
+        if (id / MAP_SHEET_PAGES == map->sheet_count)
+            add_sheet(map);
+    }
+    pthread_mutex_unlock(&map->mutex);
+    *page = (PageId)id;
+    return id <= UINT32_MAX ? STATUS_OK : file_is_full(map, err);
+}
+
+void page_map_touch(PageMap *map, PageId page)
+{
+    MapSheet *sheet = page_map_sheet(map, page);
+    if (!atomic_load_explicit(&sheet->is_changed, memory_order_relaxed))
+        atomic_store_explicit(&sheet->is_changed, true, memory_order_relaxed);
+}
+
+static void drop_slot(PageMap *map, Slot slot, bool for_checkpoint)
+{
+    if (slot == SLOT_NONE)
+        return;
+    bitmap_remove(&map->slots[SLOTS_LIVE], slot);
+    if (for_checkpoint)
+        bitmap_remove(&map->slots[SLOTS_PENDING], slot);
+    if (!bitmap_has(&map->slots[SLOTS_DURABLE], slot) &&
+        !bitmap_has(&map->slots[SLOTS_PENDING], slot))
+        map->slot_search_start = MIN(map->slot_search_start, slot);
+}
+
+void page_map_free(PageMap *map, PageId page)
+{
+    Slot *slot = &page_map_sheet(map, page)->slots[page % MAP_SHEET_PAGES];
+    pthread_mutex_lock(&map->mutex);
+    ASSERT(bitmap_has(&map->pages, page));
+    bitmap_remove(&map->pages, page);
+    map->page_search_start = MIN(map->page_search_start, page);
+    drop_slot(map, *slot, false);
+    *slot = SLOT_NONE;
+    page_map_touch(map, page);
+    pthread_mutex_unlock(&map->mutex);
+}
+
+static Status take_slot(PageMap *map, SlotUse use, Slot *slot, Error *err)
+{
+    uint64_t lowest = bitmap_first_absent(map->slots, SLOT_USES, map->slot_search_start);
+    if (lowest > UINT32_MAX)
+        return file_is_full(map, err);
+    map->slot_search_start = lowest + 1;
+    bitmap_add(&map->slots[use], lowest);
+    *slot = (Slot)lowest;
+    return STATUS_OK;
+}
+
+/* The rule of shadow paging: leaves `*slot` as it is only if no checkpoint needs what it holds. */
+static Status make_writable(PageMap *map, Slot *slot, bool for_checkpoint, Error *err)
+{
+    if (*slot != SLOT_NONE && !bitmap_has(&map->slots[SLOTS_DURABLE], *slot) &&
+        (for_checkpoint || !bitmap_has(&map->slots[SLOTS_PENDING], *slot)))
+        return STATUS_OK;
+    Slot old = *slot;
+    TRY(take_slot(map, SLOTS_LIVE, slot, err));
+    if (for_checkpoint)
+        bitmap_add(&map->slots[SLOTS_PENDING], *slot);
+    drop_slot(map, old, for_checkpoint);
+    return STATUS_OK;
+}
+
+Status page_map_read(PageMap *map, PageId page, uint8_t *bytes, Error *err)
+{
+    pthread_mutex_lock(&map->mutex);
+    Slot slot = page_map_sheet(map, page)->slots[page % MAP_SHEET_PAGES];
+    pthread_mutex_unlock(&map->mutex);
+    return page_file_read(map->file, slot, page, bytes, err);
+}
+
+static bool is_owed(const PageMap *map, Epoch epoch)
+{
+    return map->is_checkpointing && epoch < map->epoch;
+}
+
+bool page_map_is_owed(PageMap *map, Epoch epoch)
+{
+    pthread_mutex_lock(&map->mutex);
+    bool owed = is_owed(map, epoch);
+    pthread_mutex_unlock(&map->mutex);
+    return owed;
+}
+
+Status page_map_write(PageMap *map, PageId page, Epoch epoch, uint8_t *bytes, Error *err)
+{
+    MapSheet *sheet = page_map_sheet(map, page);
+    Slot *place = &sheet->slots[page % MAP_SHEET_PAGES];
+    pthread_mutex_lock(&map->mutex);
+    bool for_checkpoint = is_owed(map, epoch);
+    Status status = make_writable(map, place, for_checkpoint, err);
+    Slot slot = *place;
+    if (for_checkpoint)
+        store_le32(stored_slot(sheet->frozen, page), slot);
+    pthread_mutex_unlock(&map->mutex);
+
+    page_seal(bytes, page);
+    if (status == STATUS_OK && page_file_write(map->file, slot, bytes, err) == STATUS_OK)
+        return STATUS_OK;
+    pthread_mutex_lock(&map->mutex);
+    map->checkpoint_is_spoiled |= is_owed(map, epoch);
+    pthread_mutex_unlock(&map->mutex);
+    return STATUS_ERROR;
+}
+
+void page_map_freeze(PageMap *map)
+{
+    pthread_mutex_lock(&map->mutex);
+    map->epoch++;
+    map->sequence++;
+    map->is_checkpointing = true;
+    map->checkpoint_is_spoiled = false;
+    map->frozen_sheet_count = map->sheet_count;
+    bitmap_copy(&map->slots[SLOTS_PENDING], &map->slots[SLOTS_LIVE]);
+    for (uint32_t index = 0; index < map->sheet_count; index++) {
+        MapSheet *sheet = map->sheets[index];
+        if (!atomic_exchange(&sheet->is_changed, false))
+            continue;
+        sheet->frozen = memory_allocate(PAGE_BYTES);
+        for (PageId i = 0; i < MAP_SHEET_PAGES; i++)
+            store_le32(stored_slot(sheet->frozen, i), sheet->slots[i]);
+    }
+    pthread_mutex_unlock(&map->mutex);
+}
+
+static Status write_sheets(PageMap *map, Buffer *manifest, Error *err)
+{
+    buffer_append_le32(manifest, map->frozen_sheet_count);
+    for (uint32_t index = 0; index < map->frozen_sheet_count; index++) {
+        MapSheet *sheet = map->sheets[index];
+        if (sheet->frozen != NULL) {
+            pthread_mutex_lock(&map->mutex);
+            Status status = make_writable(map, &sheet->home, true, err);
+            pthread_mutex_unlock(&map->mutex);
+            TRY(status);
+            sheet->home_sequence = map->sequence;
+            page_seal(sheet->frozen, sheet_seed(map->sequence, index));
+            TRY(page_file_write(map->file, sheet->home, sheet->frozen, err));
+        }
+        buffer_append_le32(manifest, sheet->home);
+        buffer_append_le64(manifest, sheet->home_sequence);
+    }
+    return STATUS_OK;
+}
+
+/* From its end, so that each slot can name the next. */
+static Status write_manifest(PageMap *map, Bytes manifest, FileHeader *header, Error *err)
+{
+    *header = (FileHeader){map->sequence, manifest.length, SLOT_NONE};
+    for (size_t index = howmany(manifest.length, MANIFEST_DATA_BYTES); index-- > 0;) {
+        Bytes part = bytes_skip(manifest, index * MANIFEST_DATA_BYTES);
+        uint8_t page[PAGE_BYTES] = {0};
+        store_le32(page + MANIFEST_NEXT_AT, header->manifest);
+        memcpy(page + MANIFEST_DATA_AT, part.data, MIN(part.length, MANIFEST_DATA_BYTES));
+        page_seal(page, manifest_seed(map->sequence, (uint32_t)index));
+
+        pthread_mutex_lock(&map->mutex);
+        Status status = take_slot(map, SLOTS_PENDING, &header->manifest, err);
+        pthread_mutex_unlock(&map->mutex);
+        TRY(status);
+        TRY(page_file_write(map->file, header->manifest, page, err));
+    }
+    return STATUS_OK;
+}
+
+Status page_map_save(PageMap *map, Bytes summary, Error *err)
+{
+    pthread_mutex_lock(&map->mutex);
+    bool is_spoiled = map->checkpoint_is_spoiled;
+    pthread_mutex_unlock(&map->mutex);
+    if (is_spoiled)
+        return error_raise(err, SQLSTATE_IO_ERROR,
+                           "could not write all pages of the checkpoint to file \"%s\"",
+                           map->file->path);
+
+    Buffer manifest = {0};
+    FileHeader header;
+    Status status = write_sheets(map, &manifest, err);
+    buffer_append(&manifest, summary);
+    if (status == STATUS_OK)
+        status = write_manifest(map, buffer_bytes(&manifest), &header, err);
+    buffer_release(&manifest);
+    TRY(status);
+
+    page_file_sync(map->file);
+    /* After a failure here, there is no telling which checkpoint's slots must be kept. */
+    if (page_file_write_header(map->file, header, err) != STATUS_OK)
+        panic("%s", err->message);
+    return STATUS_OK;
+}
+
+/* Gives the file's free end back, once it is large enough to matter. */
+static void trim_file(PageMap *map)
+{
+    uint64_t needed = PAGE_BYTES * MAX(bitmap_limit(&map->slots[SLOTS_LIVE]),
+                                       bitmap_limit(&map->slots[SLOTS_DURABLE]));
+    Fs *fs = map->file->fs;
+    uint64_t size;
+    Error err;
+    if (fs->size(map->file, &size, &err) != STATUS_OK ||
+        (size > 2 * needed && fs->truncate(map->file, needed, &err) != STATUS_OK))
+        log_error(&err);
+}
+
+void page_map_thaw(PageMap *map, bool is_saved)
+{
+    pthread_mutex_lock(&map->mutex);
+    for (uint32_t index = 0; index < map->frozen_sheet_count; index++) {
+        MapSheet *sheet = map->sheets[index];
+        if (sheet->frozen != NULL && !is_saved)
+            atomic_store(&sheet->is_changed, true);
+        memory_free(sheet->frozen);
+        sheet->frozen = NULL;
+    }
+    if (is_saved) {
+        bitmap_copy(&map->slots[SLOTS_DURABLE], &map->slots[SLOTS_PENDING]);
+        trim_file(map);
+    }
+    bitmap_release(&map->slots[SLOTS_PENDING]);
+    map->slot_search_start = SLOT_FIRST;
+    map->is_checkpointing = false;
+    pthread_mutex_unlock(&map->mutex);
+}
