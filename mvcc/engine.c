@@ -37,6 +37,7 @@ static void free_engine(Engine *engine)
         next = each->next;
         transaction_free(each);
     }
+    serial_graph_destroy(engine->serial_graph);
     lock_manager_destroy(engine->locks);
     forest_release(&engine->forest);
     timeline_release(&engine->timeline);
@@ -51,6 +52,7 @@ Status engine_open(const EngineOptions *options, Engine **engine, Error *err)
     timeline_init(&opened->timeline);
     forest_init(&opened->forest, &opened->store);
     opened->locks = lock_manager_create();
+    opened->serial_graph = serial_graph_create(SERIAL_LIMITS_DEFAULT);
     opened->log_bytes_max = options->log_bytes_max;
     opened->handles_left = options->transactions_max;
     pthread_mutex_init(&opened->handle_mutex, NULL);

@@ -32,14 +32,34 @@ static Snapshot *add_snapshot(Transaction *transaction, View view, bool is_lates
     return snapshot;
 }
 
+static void fix_view(Transaction *transaction)
+{
+    bool is_serializable = transaction->isolation == ISOLATION_SERIALIZABLE;
+    if (is_serializable)
+        serial_begin(transaction->serializer);
+    transaction->view = look(transaction);
+    transaction->has_view = true;
+    if (is_serializable)
+        serial_set_snapshot(transaction->serializer, transaction->view.timestamp);
+}
+
+Status transaction_defer(Transaction *transaction, Error *err)
+{
+    for (bool is_safe = transaction->has_view; !is_safe;) {
+        serial_declare_read_only(transaction->serializer);
+        fix_view(transaction);
+        announce(transaction);
+        TRY(serial_await_safety(transaction->serializer, &is_safe, err));
+    }
+    return STATUS_OK;
+}
+
 Snapshot *snapshot_take(Transaction *transaction)
 {
     if (transaction->isolation == ISOLATION_READ_COMMITTED)
         return add_snapshot(transaction, look(transaction), false);
-    if (!transaction->has_view) {
-        transaction->view = look(transaction);
-        transaction->has_view = true;
-    }
+    if (!transaction->has_view)
+        fix_view(transaction);
     return add_snapshot(transaction, transaction->view, false);
 }
 
@@ -82,6 +102,11 @@ void snapshots_end(Transaction *transaction)
 Transaction *snapshot_transaction(const Snapshot *snapshot)
 {
     return snapshot->transaction;
+}
+
+bool snapshot_is_latest(const Snapshot *snapshot)
+{
+    return snapshot->is_latest;
 }
 
 Status snapshot_sees_own(const Snapshot *snapshot, UndoAddress change, bool *sees, Error *err)

@@ -5,6 +5,7 @@
 #include "mvcc/forest.h"
 #include "mvcc/lock_manager.h"
 #include "mvcc/redo.h"
+#include "mvcc/serial/serial.h"
 #include "mvcc/version.h"
 
 enum {
@@ -21,6 +22,7 @@ struct Engine {
     Forest forest;
     Directory directory;
     LockManager *locks;
+    SerialGraph *serial_graph;
     uint64_t log_bytes_max;
 
     /* Handles are reused and never freed, since their undo outlives them. */
@@ -61,6 +63,7 @@ struct Transaction {
     GatePass pass;
     Engine *engine;
     Locker *locker;
+    Serializer *serializer;
     Interrupt *interrupt;
     Transaction *next;
     Transaction *next_idle;

@@ -38,6 +38,7 @@ Status transaction_create(Engine *engine, int32_t backend, Interrupt *interrupt,
     if (handle == NULL)
         return error_raise(err, SQLSTATE_TOO_MANY_CONNECTIONS, "sorry, too many clients already");
     handle->locker = locker_create(engine->locks, backend, interrupt);
+    handle->serializer = serializer_create(engine->serial_graph, backend, handle->locker);
     handle->interrupt = interrupt;
     handle->isolation = ISOLATION_READ_COMMITTED;
     *transaction = handle;
@@ -48,6 +49,7 @@ void transaction_destroy(Transaction *transaction)
 {
     Engine *engine = transaction->engine;
     transaction_rollback(transaction);
+    serializer_destroy(transaction->serializer);
     locker_destroy(transaction->locker);
     pthread_mutex_lock(&engine->handle_mutex);
     transaction->next_idle = engine->idle_handles;
@@ -77,6 +79,11 @@ Engine *transaction_engine(const Transaction *transaction)
 Locker *transaction_locker(Transaction *transaction)
 {
     return transaction->locker;
+}
+
+Serializer *transaction_serializer(Transaction *transaction)
+{
+    return transaction->serializer;
 }
 
 void transaction_begin(Transaction *transaction, Isolation isolation)
@@ -158,6 +165,7 @@ static void finish(Transaction *transaction, bool is_committed)
     }
     transaction->counters_end = 0;
     snapshots_end(transaction);
+    serial_end(transaction->serializer);
     lock_release_transaction(transaction->locker);
 }
 
@@ -173,6 +181,7 @@ static Status log_commit(Transaction *transaction, bool is_synchronous, Timestam
     Status status = redo_commit(&transaction->redo, transaction->id, &end, err);
     if (status == STATUS_OK) {
         *timestamp = timeline_commit(&engine->timeline, &transaction->presence);
+        serial_set_commit(transaction->serializer, *timestamp);
         if (is_synchronous)
             engine->synchronous_end = end;
         /* Revealing a commit reveals those before it, so an asynchronous one waits for them. */
@@ -201,8 +210,26 @@ static Status commit_changes(Transaction *transaction, bool is_synchronous, Erro
     return STATUS_OK;
 }
 
+/* Waits until the commits that are in the log can be seen, so that a retry does not fail on them.
+ */
+static void catch_up(Transaction *transaction)
+{
+    Engine *engine = transaction->engine;
+    pthread_mutex_lock(&engine->commit_mutex);
+    Lsn must_be_durable = engine->synchronous_end;
+    Timestamp timestamp = engine->timeline.last_timestamp;
+    pthread_mutex_unlock(&engine->commit_mutex);
+    wal_flush(engine->directory.wal, must_be_durable);
+    timeline_reveal(&engine->timeline, &transaction->presence, timestamp);
+}
+
 Status transaction_commit(Transaction *transaction, const CommitOptions *options, Error *err)
 {
+    if (serial_validate(transaction->serializer, err) != STATUS_OK) {
+        transaction_rollback(transaction);
+        catch_up(transaction);
+        return STATUS_ERROR;
+    }
     Wal *wal = transaction->engine->directory.wal;
     bool has_changes = redo_length(&transaction->redo) > 0;
     if (has_changes && commit_changes(transaction, options->synchronous, err) != STATUS_OK) {
@@ -243,6 +270,7 @@ Savepoint transaction_savepoint(Transaction *transaction)
 {
     return (Savepoint){.undo_end = undo_boundary(&transaction->undo),
                        .redo_end = redo_length(&transaction->redo),
+                       .footprint_end = serial_mark(transaction->serializer),
                        .locks = lock_mark(transaction->locker)};
 }
 
@@ -251,5 +279,6 @@ void transaction_rollback_to(Transaction *transaction, Savepoint savepoint)
     undo_changes(transaction, savepoint.undo_end, savepoint.redo_end);
     for (Snapshot *each = transaction->snapshots; each != NULL; each = each->next)
         each->own_end = MIN(each->own_end, savepoint.undo_end);
+    serial_roll_back_to(transaction->serializer, savepoint.footprint_end);
     lock_release_to(transaction->locker, savepoint.locks);
 }

@@ -62,6 +62,7 @@ void transaction_rollback(Transaction *transaction);
 typedef struct Savepoint {
     uint64_t undo_end;
     uint64_t redo_end;
+    uint64_t footprint_end;
     LockMark locks;
 } Savepoint;
 
