@@ -1,3 +1,18 @@
 cmocka = dependency('cmocka', required: false, disabler: true)
+libpq = dependency('libpq', required: false, disabler: true)
 
 subdir('unit')
+
+server_support = declare_dependency(
+  link_with: static_library('server_support', 'support/file.c', 'support/server.c', 'support/sql.c',
+    c_args: '-DSENGI_PROGRAM="@0@"'.format(sengi.full_path()),
+    dependencies: [engine, cmocka, libpq], build_by_default: false),
+  dependencies: [engine, cmocka, libpq])
+
+sql_test = executable('sql_test',
+  'runner/main.c', 'runner/outcome.c', 'runner/player.c', 'runner/script.c',
+  dependencies: server_support, build_by_default: false)
+test('sql', sql_test, args: meson.current_source_dir() / 'sql', depends: sengi, timeout: 600,
+  priority: 1)
+
+subdir('server')

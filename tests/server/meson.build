@@ -1,0 +1,13 @@
+# One cmocka program for each NAME_test.c. Those in `concurrent_tests` also run under TSan.
+server_tests = [
+]
+
+concurrent_tests = [
+]
+
+foreach name : server_tests + concurrent_tests
+  program = executable(name + '_test', name + '_test.c',
+    dependencies: server_support, build_by_default: false)
+  test(name, program, depends: sengi, timeout: 300,
+    suite: name in concurrent_tests ? ['server', 'concurrent'] : ['server'])
+endforeach
