@@ -1,2 +1,1 @@
-sengi = executable('sengi', 'command_line.c', 'main.c', dependencies: engine,
-  build_by_default: false)
+server_sources = files('command_line.c', 'main.c')

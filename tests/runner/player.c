@@ -129,14 +129,22 @@ static Status play_command(Player *player, Actor *actor, const char *command, Er
     return STATUS_OK;
 }
 
+static bool is_blocked(Player *player, const Actor *actor)
+{
+    IntList backends = {0};
+    for (int i = 0; i < player->actors.count; i++)
+        LIST_APPEND(player->arena, &backends, PQbackendPID(player->actors.items[i]->connection));
+    return sql_is_blocked(own_connection(player), PQbackendPID(actor->connection), backends.items,
+                          backends.count);
+}
+
 /* False if the statement is blocked instead. */
 static bool await_result(Player *player, const Actor *actor, int milliseconds)
 {
     PGconn *connection = actor->connection;
     while (PQconsumeInput(connection) && PQisBusy(connection)) {
         struct pollfd request = {.fd = PQsocket(connection), .events = POLLIN};
-        if (poll(&request, 1, milliseconds) == 0 &&
-            sql_is_blocked(own_connection(player), PQbackendPID(connection)))
+        if (poll(&request, 1, milliseconds) == 0 && is_blocked(player, actor))
             return false;
     }
     return true;

@@ -1,10 +1,9 @@
 #include "tests/support/sql.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "base/bytes.h"
+#include "base/buffer.h"
 #include "tests/unit/unit.h"
 
 enum {
@@ -73,18 +72,20 @@ void sql_finish(PGconn *connection, const char *sqlstate)
     PQclear(check(last, "the statement sent", sqlstate));
 }
 
-bool sql_is_blocked(PGconn *observer, int backend)
+bool sql_is_blocked(PGconn *observer, int backend, const int *holders, int holder_count)
 {
-    char sql[200];
-    snprintf(sql, sizeof sql,
-             "SELECT cardinality(pg_blocking_pids(%d)) + "
-             "cardinality(pg_safe_snapshot_blocking_pids(%d))",
-             backend, backend);
-    return sql_integer(observer, sql) > 0;
+    Buffer sql = {0};
+    buffer_format(&sql, "SELECT pg_isolation_test_session_is_blocked(%d, '{", backend);
+    for (int i = 0; i < holder_count; i++)
+        buffer_format(&sql, i > 0 ? ",%d" : "%d", holders[i]);
+    buffer_append_string(&sql, "}')::int");
+    bool is_blocked = sql_integer(observer, buffer_string(&sql));
+    buffer_release(&sql);
+    return is_blocked;
 }
 
-void sql_await_blocked(PGconn *observer, int backend)
+void sql_await_blocked(PGconn *holder, int backend)
 {
-    while (!sql_is_blocked(observer, backend))
+    while (!sql_is_blocked(holder, backend, &(int){PQbackendPID(holder)}, 1))
         usleep(POLL_MICROSECONDS);
 }

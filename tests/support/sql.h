@@ -17,6 +17,8 @@ const char *sql_state(const PGresult *result);
 /* Takes all the results of what was sent. The last must have this SQLSTATE. */
 void sql_finish(PGconn *connection, const char *sqlstate);
 
-/* Whether that backend waits for another. `observer` must be idle. */
-bool sql_is_blocked(PGconn *observer, int backend);
-void sql_await_blocked(PGconn *observer, int backend);
+/* Whether `backend` waits for one of the backends in `holders`. `observer` must be idle. */
+bool sql_is_blocked(PGconn *observer, int backend, const int *holders, int holder_count);
+
+/* Returns once `backend` waits for `holder`, which must be idle. */
+void sql_await_blocked(PGconn *holder, int backend);
