@@ -18,7 +18,7 @@ bool bool_parse(Bytes text, bool *truth)
         const char *word = words[i].word;
         size_t matched = 0;
         while (matched < text.length && word[matched] != '\0' &&
-               ascii_lower(text.data[matched]) == word[matched])
+               ascii_lower(text.data[matched]) == (uint8_t)word[matched])
             matched++;
         if (matched == text.length && matched >= words[i].shortest) {
             *truth = words[i].truth;

@@ -185,11 +185,14 @@ static HASH_METHOD(record_hash)
     return hash;
 }
 
+/* A composite's last NULLs are left to one mark that sorts as they would, so that stored keys stay
+ * right when the type gains a field. */
 static SORT_KEY_METHOD(record_sort_key)
 {
     RecordCursor cursor = record_open(type, value);
     const Type *field;
     Value item;
+    size_t last_value_end = key->length;
     while (next_comparable(&cursor, &field, &item)) {
         buffer_append_byte(key, item.is_null ? KEY_MARK_NULL_LAST : KEY_MARK_VALUE);
         if (item.is_null)
@@ -197,8 +200,11 @@ static SORT_KEY_METHOD(record_sort_key)
         if (cursor.type == NULL)
             integer_key(field->family, key);
         field->methods->sort_key(field, item, key);
+        last_value_end = key->length;
     }
-    buffer_append_byte(key, 0);
+    if (cursor.type != NULL)
+        key->length = last_value_end;
+    buffer_append_byte(key, cursor.type != NULL ? KEY_MARK_NULL_LAST + 1 : 0);
 }
 
 const TypeMethods record_methods = {TEXT_FORM(record), BINARY_FORM(record), ORDER(record)};

@@ -194,7 +194,7 @@ SCALAR_FUNCTION(in_range)
 static Status check_series(const Call *call, Error *err)
 {
     static const char *const names[] = {"start value", "stop value", "step size"};
-    for (int i = 0; i < call->count; i++)
+    for (int i = 0; i < MIN(call->count, (int)COUNT_OF(names)); i++)
         if (!numeric_is_finite(call->args[i]))
             return error_raise(err, SQLSTATE_INVALID_PARAMETER_VALUE, "%s cannot be %s", names[i],
                                numeric_is_nan(call->args[i]) ? "NaN" : "infinity");

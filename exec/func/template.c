@@ -10,7 +10,7 @@ enum {
 
 static bool accept_spelling(Bytes *rest, const char *name)
 {
-    if (ascii_upper(text_peek(*rest)) != name[0])
+    if (ascii_upper(text_peek(*rest)) != (uint8_t)name[0])
         return false;
     size_t length = strlen(name);
     bool is_lower = length <= rest->length;

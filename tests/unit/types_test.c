@@ -207,6 +207,11 @@ static void test_user_types_obey_the_laws(UNUSED void **state)
     check_laws(&amount, ANY_NUMERIC);
     check_laws(&entry, "(<|low|high>,<|1|1.0|#>,<|\"\"|a b|\"(\"\"\\\\\">)");
     check_laws(&entries, "{<NULL|\"(low,#,)\"><|,\"(,,#)\">}");
+
+    Value old = parse(&entry, "(low,1,)");
+    Type shorter = type_make_composite((TypeIdentity){.oid = 20005}, fields, 3);
+    assert_true(
+        bytes_equal(key_of(&shorter, (KeyOrder){0}, old), key_of(&entry, (KeyOrder){0}, old)));
     assert_true(value_compare(&level, parse(&level, "low"), parse(&level, "middle")) < 0);
 }
 
