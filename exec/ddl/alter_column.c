@@ -185,8 +185,6 @@ static Status drop_expression(Ddl *ddl, Object *table, int position, bool if_exi
 
 Status alter_column(Ddl *ddl, Oid oid, const AstAlterAction *action, Error *err)
 {
-    if (action->name == NULL) /* A column of an index, by its number. */
-        return STATUS_OK;
     Object *table;
     int column;
     bool is_drop = action->kind == AST_DROP_COLUMN;

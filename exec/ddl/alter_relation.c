@@ -22,8 +22,9 @@ enum {
     TABLES = 1 << RELATION_TABLE,
     VIEWS = 1 << RELATION_VIEW,
     TYPES = 1 << RELATION_COMPOSITE_TYPE,
+    SEQUENCES = 1 << RELATION_SEQUENCE,
     STORED = TABLES | 1 << RELATION_MATERIALIZED_VIEW | 1 << RELATION_INDEX,
-    ANY_KIND = STORED | VIEWS | TYPES | 1 << RELATION_SEQUENCE,
+    ANY_KIND = STORED | VIEWS | TYPES | SEQUENCES,
 };
 
 typedef struct ActionRule {
@@ -54,6 +55,8 @@ static const ActionRule rules[AST_RENAME_LABEL + 1] = {
     [AST_DROP_CONSTRAINT] = {"DROP CONSTRAINT", PASS_DROP, TABLES, 0},
     [AST_SET_OPTIONS] = {"SET", PASS_REST, STORED | VIEWS, WEAK},
     [AST_RESET_OPTIONS] = {"RESET", PASS_REST, STORED | VIEWS, WEAK},
+    [AST_SET_LOGGED] = {"SET LOGGED", PASS_REST, TABLES | SEQUENCES, 0},
+    [AST_SET_UNLOGGED] = {"SET UNLOGGED", PASS_REST, TABLES | SEQUENCES, 0},
     [AST_TUNE_RELATION] = {"SET", PASS_REST, ANY_KIND, WEAK},
     [AST_SET_OWNER] = {"OWNER TO", PASS_REST, ANY_KIND, 0},
 };
@@ -140,6 +143,18 @@ static Status alter_options(Ddl *ddl, Oid oid, const AstAlterAction *action, Err
     return store_update(ddl->store, relation, err);
 }
 
+static Status set_unlogged(Ddl *ddl, Oid oid, bool is_unlogged, Error *err)
+{
+    Object *relation;
+    TRY(ddl_edit(ddl, oid, &relation, err));
+    if (relation->is_temporary)
+        return error_raise(err, SQLSTATE_INVALID_TABLE_DEFINITION,
+                           "cannot change logged status of table \"%s\" because it is temporary",
+                           relation->name);
+    relation->relation.is_unlogged = is_unlogged;
+    return store_update(ddl->store, relation, err);
+}
+
 static Status run_action(Ddl *ddl, Oid oid, const AstAlterAction *action,
                          AstConstraintList *constraints, Error *err)
 {
@@ -156,6 +171,9 @@ static Status run_action(Ddl *ddl, Oid oid, const AstAlterAction *action,
     case AST_SET_OPTIONS:
     case AST_RESET_OPTIONS:
         return alter_options(ddl, oid, action, err);
+    case AST_SET_LOGGED:
+    case AST_SET_UNLOGGED:
+        return set_unlogged(ddl, oid, action->kind == AST_SET_UNLOGGED, err);
     case AST_SET_OWNER:
         return alter_owner(ddl, oid, action->owner, err);
     case AST_SET_TYPE: /* All of these are done together. */

@@ -148,8 +148,6 @@ static void parse_addition(Parser *p, AstAlterAction *action)
 static bool parse_optional_relation_tuning(Parser *p)
 {
     static const Choice takes_name[] = {
-        {"SET LOGGED", false},
-        {"SET UNLOGGED", false},
         {"SET WITHOUT OIDS", false},
         {"SET WITHOUT CLUSTER", false},
         {"CLUSTER ON", true},
@@ -239,6 +237,10 @@ static AstAlterAction parse_relation_action(Parser *p)
     } else if (take(p, KW_ALTER)) {
         take(p, KW_COLUMN);
         parse_column_change(p, &action);
+    } else if (parser_take_phrase(p, "SET LOGGED")) {
+        action.kind = AST_SET_LOGGED;
+    } else if (parser_take_phrase(p, "SET UNLOGGED")) {
+        action.kind = AST_SET_UNLOGGED;
     } else if (parse_optional_relation_tuning(p)) {
         action.kind = AST_TUNE_RELATION;
     } else if (at(p, KW_SET) || at(p, KW_RESET)) {
@@ -330,9 +332,19 @@ static void parse_domain_action(Parser *p, AstAlterAction *action)
 
 static void parse_database_action(Parser *p, AstAlterAction *action)
 {
-    if (at(p, KW_SET) || at(p, KW_RESET) || at(p, KW_REFRESH))
-        parser_refuse(p, at(p, KW_REFRESH) ? "ALTER DATABASE ... REFRESH COLLATION VERSION"
-                                           : "ALTER DATABASE ... SET");
+    if (at(p, KW_REFRESH) || parser_at_phrase(p, "SET TABLESPACE"))
+        parser_refuse(p, "this form of ALTER DATABASE");
+    if (at(p, KW_SET) || at(p, KW_RESET)) {
+        bool is_set = at(p, KW_SET);
+        parser_advance(p);
+        action->kind = AST_SET_SETTING;
+        action->setting = NEW(p, AstStatement);
+        action->setting->kind = is_set ? STATEMENT_SET : STATEMENT_RESET;
+        (is_set ? parse_set : parse_setting_reference)(p, action->setting);
+        if (is_set && action->setting->kind != STATEMENT_SET)
+            parser_syntax_error(p);
+        return;
+    }
     action->kind = AST_SET_OPTIONS;
     action->options = parse_database_options(p);
 }

@@ -232,14 +232,17 @@ typedef enum AstAlterKind {
     AST_DROP_CONSTRAINT,     /* name, if_exists, cascade */
     AST_SET_OPTIONS,         /* options: a relation's, a sequence's or a database's */
     AST_RESET_OPTIONS,       /* options */
-    AST_TUNE_RELATION,       /* SET LOGGED, UNLOGGED, WITHOUT OIDS or CLUSTER, and the like. */
-    AST_SET_OWNER,           /* owner */
-    AST_SET_SCHEMA,          /* new_name */
-    AST_RENAME,              /* new_name */
-    AST_RENAME_COLUMN,       /* name, new_name */
-    AST_RENAME_CONSTRAINT,   /* name, new_name */
-    AST_ADD_LABEL,           /* new_name, if_not_exists, name (a neighbour, if any), is_before */
-    AST_RENAME_LABEL,        /* name, new_name */
+    AST_SET_SETTING,         /* setting: a database's */
+    AST_SET_LOGGED,
+    AST_SET_UNLOGGED,
+    AST_TUNE_RELATION,     /* SET WITHOUT OIDS, CLUSTER ON, and the like. */
+    AST_SET_OWNER,         /* owner */
+    AST_SET_SCHEMA,        /* new_name */
+    AST_RENAME,            /* new_name */
+    AST_RENAME_COLUMN,     /* name, new_name */
+    AST_RENAME_CONSTRAINT, /* name, new_name */
+    AST_ADD_LABEL,         /* new_name, if_not_exists, name (a neighbour, if any), is_before */
+    AST_RENAME_LABEL,      /* name, new_name */
 } AstAlterKind;
 
 typedef struct AstAlterAction {
@@ -258,6 +261,7 @@ typedef struct AstAlterAction {
     AstExpr *expr;
     AstOptionList options;
     AstRole *owner;
+    AstStatement *setting; /* A SET or RESET. */
 } AstAlterAction;
 
 typedef struct AstAlter {
