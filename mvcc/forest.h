@@ -27,7 +27,7 @@ typedef struct Tree {
     TreeKind kind;
     _Atomic bool has_overflow;
     Btree btree; /* Not for a counter. */
-    TransactionId creator;
+    _Atomic TransactionId creator;
     UndoPosition created_at;
     struct Tree *next_unused;
 

@@ -107,6 +107,9 @@ bool tree_exists(Engine *engine, TreeId tree);
  * older snapshots would need, so they must not read through it. */
 bool tree_is_visible(const Snapshot *snapshot, TreeId tree);
 
+/* Has tree_is_visible() take `transaction` for the tree's creator from now on, until a restart. */
+void tree_renew(Transaction *transaction, TreeId tree);
+
 /* Estimates, cheap enough to ask for every statement. */
 typedef struct TreeFacts {
     uint64_t entry_count;

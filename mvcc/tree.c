@@ -70,9 +70,19 @@ bool tree_is_visible(const Snapshot *snapshot, TreeId tree)
     const Tree *found = forest_find(&transaction->engine->forest, tree);
     if (found == NULL)
         return false;
-    if (found->creator != 0 && found->creator == transaction->id)
+    TransactionId creator = found->creator;
+    if (creator != 0 && creator == transaction->id)
         return found->created_at < snapshot->own_end;
-    return timeline_sees(&transaction->engine->timeline, snapshot->view, found->creator);
+    return timeline_sees(&transaction->engine->timeline, snapshot->view, creator);
+}
+
+void tree_renew(Transaction *transaction, TreeId tree)
+{
+    Tree *found = forest_find(&transaction->engine->forest, tree);
+    if (found != NULL && found->creator != transaction_writer(transaction)) {
+        found->created_at = 0;
+        found->creator = transaction->id;
+    }
 }
 
 /* A busy tree's changes are sampled, so that updates share no cache line for an estimate. */
