@@ -6,7 +6,7 @@
 #include "mvcc/upkeep.h"
 
 enum {
-    FRAMES_MAX = 1 << 30,
+    FRAMES_MAX = 1 << 29,
     UPKEEP_THREADS_MAX = 8, /* With room to spare. */
 };
 

@@ -129,7 +129,8 @@ Status transaction_log(Transaction *transaction, RedoChange change, Error *err)
 {
     Status status = redo_add(&transaction->redo, transaction->id, &change, err);
     transaction->is_torn |= status != STATUS_OK;
-    return status;
+    TRY(status);
+    return store_check_room(&transaction->engine->store, err);
 }
 
 bool transaction_watch(Transaction *transaction, TransactionId writer, LockWatch *watch)

@@ -107,7 +107,8 @@ bool tree_exists(Engine *engine, TreeId tree);
  * older snapshots would need, so they must not read through it. */
 bool tree_is_visible(const Snapshot *snapshot, TreeId tree);
 
-/* Has tree_is_visible() take `transaction` for the tree's creator from now on, until a restart. */
+/* Has tree_is_visible() take `transaction` for the tree's creator from now on, until a restart.
+ * The transaction must also change something, or it has no commit to be seen by. */
 void tree_renew(Transaction *transaction, TreeId tree);
 
 /* Estimates, cheap enough to ask for every statement. */

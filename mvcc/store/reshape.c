@@ -234,28 +234,32 @@ static Status merge_child(Btree *tree, const Parent *parent, bool *merged, Error
     return frame_page(parent->frame) == tree->root ? flatten(tree, parent->frame, err) : STATUS_OK;
 }
 
-static Status merge_level(Btree *tree, Bytes key, int level, bool *merged, Error *err)
+/* Goes up from the leaf for as long as the parent is sparse too. */
+static Status merge_upwards(Btree *tree, Bytes key, bool *any_merged, Error *err)
 {
-    Parent parent = {0};
-    TRY(find_parent(tree, key, level, &parent, err));
-    const uint8_t *node = parent.frame->bytes;
-    bool is_only_child = node_count(node) == 1;
-    Status status = node_level(node) > level ? merge_child(tree, &parent, merged, err) : STATUS_OK;
-    bool parent_is_sparse = frame_page(parent.frame) != tree->root &&
-                            (node_used(node) < RESHAPE_SPARSE_BYTES || node_count(node) == 1);
-    frame_release(parent.frame);
-    TRY(status);
-    if (!parent_is_sparse || !(*merged || is_only_child))
-        return STATUS_OK;
-
-    bool parent_merged = false;
-    TRY(merge_level(tree, key, level + 1, &parent_merged, err));
-    /* An only child now has a neighbour. */
-    return parent_merged && is_only_child ? merge_level(tree, key, level, merged, err) : STATUS_OK;
+    for (int level = 0;; level++) {
+        Parent parent = {0};
+        TRY(find_parent(tree, key, level, &parent, err));
+        const uint8_t *node = parent.frame->bytes;
+        bool merged = false;
+        Status status =
+            node_level(node) > level ? merge_child(tree, &parent, &merged, err) : STATUS_OK;
+        bool goes_on =
+            frame_page(parent.frame) != tree->root &&
+            (node_count(node) == 1 || (merged && node_used(node) < RESHAPE_SPARSE_BYTES));
+        frame_release(parent.frame);
+        *any_merged |= merged;
+        if (status != STATUS_OK || !goes_on)
+            return status;
+    }
 }
 
+/* Each merge gives a node new neighbours, which may be empty as well. */
 Status reshape_merge(Btree *tree, Bytes key, Error *err)
 {
-    bool merged = false;
-    return merge_level(tree, key, 0, &merged, err);
+    for (bool merged = true; merged;) {
+        merged = false;
+        TRY(merge_upwards(tree, key, &merged, err));
+    }
+    return STATUS_OK;
 }

@@ -7,14 +7,21 @@
 #include "mvcc/store/region.h"
 
 enum {
-    SMALL_PAGES_BYTES =
-        8 * 1024 * 1024,   /* Huge pages only past this, to keep idle servers small. */
+    /* Huge pages start only after this much, to keep an idle server small. */
+    SMALL_PAGES_BYTES = 8 * 1024 * 1024,
+    RESERVE_FRAMES_MIN = 32768,
     PAGES_PER_SYNC = 2048, /* A larger backlog would stall the log's syncs. */
 };
 
+/* With the reserve, which is touched only when no page can be written out. */
+static uint32_t frames_max(const Store *store)
+{
+    return store->frame_count + MAX(store->frame_count, RESERVE_FRAMES_MIN);
+}
+
 static size_t memory_bytes(const Store *store)
 {
-    return (size_t)store->frame_count * PAGE_BYTES + 2 * STORE_SLACK_BYTES;
+    return (size_t)frames_max(store) * PAGE_BYTES + 2 * STORE_SLACK_BYTES;
 }
 
 Status store_open(Store *store, File *file, uint32_t frame_count, Buffer *summary, Error *err)
@@ -22,19 +29,18 @@ Status store_open(Store *store, File *file, uint32_t frame_count, Buffer *summar
     *store = (Store){.frame_count = frame_count, .mutex = PTHREAD_MUTEX_INITIALIZER};
     TRY(page_map_open(&store->map, file, summary, err));
     void *region;
-    TRY(region_reserve(frame_count * sizeof(Frame), &region, err));
+    TRY(region_reserve(frames_max(store) * sizeof(Frame), &region, err));
     store->frames = region;
     TRY(region_reserve(memory_bytes(store), &region, err));
     store->memory = region;
-    if (memory_bytes(store) > SMALL_PAGES_BYTES)
-        madvise(store->memory + SMALL_PAGES_BYTES, memory_bytes(store) - SMALL_PAGES_BYTES,
-                MADV_HUGEPAGE);
+    madvise(store->memory + SMALL_PAGES_BYTES, memory_bytes(store) - SMALL_PAGES_BYTES,
+            MADV_HUGEPAGE);
     return STATUS_OK;
 }
 
 void store_close(Store *store)
 {
-    region_release(store->frames, store->frame_count * sizeof(Frame));
+    region_release(store->frames, frames_max(store) * sizeof(Frame));
     region_release(store->memory, memory_bytes(store));
     page_map_close(&store->map);
 }
@@ -73,14 +79,14 @@ static void put_free_frame(Store *store, Frame *frame)
 }
 
 /* Freed frames come first, so that memory is touched only as the data grows. */
-static Frame *take_free_frame(Store *store)
+static Frame *take_free_frame(Store *store, uint32_t frame_limit)
 {
     pthread_mutex_lock(&store->mutex);
     Frame *frame = store->free_frames;
     uint32_t touched = atomic_load(&store->frames_touched);
     if (frame != NULL) {
         store->free_frames = frame->next_free;
-    } else if (touched < store->frame_count) {
+    } else if (touched < frame_limit) {
         frame = &store->frames[touched];
         frame->bytes = store->memory + STORE_SLACK_BYTES + (size_t)touched * PAGE_BYTES;
         atomic_store(&store->frames_touched, touched + 1);
@@ -91,14 +97,15 @@ static Frame *take_free_frame(Store *store)
     return frame;
 }
 
-/* One turn of the clock. After a failed write it looks only for clean pages, so that reading goes
- * on when the disk is full. */
+/* Two turns of the clock. After a failed write it looks only for clean pages. */
 static Frame *evict(Store *store, Status *writing, Error *err)
 {
-    for (uint32_t i = 0; i < store->frame_count; i++) {
+    uint32_t frame_count = atomic_load(&store->frames_touched);
+    for (uint32_t i = 0; i < 2 * frame_count; i++) {
         uint64_t hand = atomic_fetch_add_explicit(&store->clock_hand, 1, memory_order_relaxed);
-        Frame *frame = &store->frames[hand % store->frame_count];
-        if (atomic_exchange(&frame->was_used, false) || !latch_try_acquire(&frame->latch))
+        Frame *frame = &store->frames[hand % frame_count];
+        if ((*writing != STATUS_OK && atomic_load(&frame->changed_in) != 0) ||
+            atomic_exchange(&frame->was_used, false) || !latch_try_acquire(&frame->latch))
             continue;
         if (*writing == STATUS_OK)
             *writing = write_back(store, frame, err);
@@ -114,17 +121,31 @@ static Frame *evict(Store *store, Status *writing, Error *err)
 /* An empty frame, latched exclusively. There are more frames than all threads can hold. */
 static Status take_frame(Store *store, Frame **frame, Error *err)
 {
-    Status writing = STATUS_OK;
-    for (int turn = 0; turn < 3 || writing == STATUS_OK; turn++) {
-        *frame = take_free_frame(store);
+    for (Status writing = STATUS_OK;; sched_yield()) {
+        *frame = take_free_frame(store, store->frame_count);
         if (*frame == NULL)
             *frame = evict(store, &writing, err);
-        if (*frame != NULL)
-            return STATUS_OK;
-        if (turn > 0)
-            sched_yield();
+        if (*frame == NULL && writing != STATUS_OK) {
+            atomic_store(&store->is_overdrawn, true);
+            *frame = take_free_frame(store, frames_max(store));
+        }
+        if (*frame != NULL || writing != STATUS_OK)
+            return *frame != NULL ? STATUS_OK : STATUS_ERROR;
     }
-    return STATUS_ERROR;
+}
+
+Status store_check_room_slowly(Store *store, Error *err)
+{
+    uint32_t frame_count = atomic_load(&store->frames_touched);
+    for (Frame *frame = store->frames; frame < store->frames + frame_count; frame++) {
+        if (!latch_try_acquire(&frame->latch))
+            continue;
+        Status status = write_back(store, frame, err);
+        frame_release(frame);
+        TRY(status);
+    }
+    atomic_store(&store->is_overdrawn, false);
+    return STATUS_OK;
 }
 
 /* Fails if another thread has just brought the page in. */

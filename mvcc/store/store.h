@@ -31,6 +31,7 @@ typedef struct Store {
     Frame *frames;
     uint8_t *memory;
     uint32_t frame_count;
+    _Atomic bool is_overdrawn; /* No page could be written out, so the reserve was drawn on. */
 
     _Alignas(64) pthread_mutex_t mutex;
     Frame *free_frames;
@@ -78,6 +79,18 @@ void store_free(Store *store, Frame *frame);
 
 /* Frees a page that nothing leads to any more, without reading it. */
 void store_discard(Store *store, PageId page);
+
+Status store_check_room_slowly(Store *store, Error *err);
+
+/* When the disk is full, the cache grows into a reserve, so that reading and rolling back go on.
+ * This then fails, until all pages can be written again, and new changes must stop. The caller
+ * holds no latch. */
+static inline Status store_check_room(Store *store, Error *err)
+{
+    if (!atomic_load_explicit(&store->is_overdrawn, memory_order_relaxed))
+        return STATUS_OK;
+    return store_check_room_slowly(store, err);
+}
 
 static inline PageId frame_page(const Frame *frame)
 {

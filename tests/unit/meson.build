@@ -1,12 +1,16 @@
 # One cmocka program for each NAME_test.c. Those in `concurrent_units` also run under TSan.
 units = [
   'base',
+  'mvcc',
+  'mvcc_model',
   'serial',
   'types',
 ]
 
 concurrent_units = [
+  'btree',
   'lock',
+  'mvcc_threads',
   'wal',
 ]
 
