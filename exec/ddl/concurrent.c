@@ -113,6 +113,8 @@ static Status build(Ddl *ddl, Object *index, LockTag table, Error *err)
                               err));
     TRY(fill(ddl, index, err));
 
+    /* Older snapshots may see versions of rows that never got an entry. */
+    tree_renew(ddl->context->transaction, index->relation.tree);
     TRY(ddl_edit(ddl, index->oid, &index, err));
     index->relation.index.is_valid = true;
     return store_update(ddl->store, index, err);
