@@ -4,7 +4,8 @@ libpq = dependency('libpq', required: false, disabler: true)
 subdir('unit')
 
 server_support = declare_dependency(
-  link_with: static_library('server_support', 'support/file.c', 'support/server.c', 'support/sql.c',
+  link_with: static_library('server_support', 'support/file.c', 'support/history.c',
+    'support/server.c', 'support/sql.c',
     c_args: '-DSENGI_PROGRAM="@0@"'.format(sengi.full_path()),
     dependencies: [engine, cmocka, libpq], build_by_default: false),
   dependencies: [engine, cmocka, libpq])

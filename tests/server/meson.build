@@ -3,6 +3,7 @@ server_tests = [
 ]
 
 concurrent_tests = [
+  'history',
 ]
 
 foreach name : server_tests + concurrent_tests
