@@ -3,6 +3,9 @@ server_tests = [
 ]
 
 concurrent_tests = [
+  'lifecycle',
+  'protocol',
+  'startup',
   'history',
 ]
 
