@@ -6,6 +6,7 @@ concurrent_tests = [
   'lifecycle',
   'protocol',
   'startup',
+  'catalog',
   'history',
 ]
 

@@ -4,6 +4,7 @@ units = [
   'base',
   'mvcc',
   'mvcc_model',
+  'object',
   'serial',
   'types',
 ]
