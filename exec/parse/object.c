@@ -204,6 +204,20 @@ void parse_comment(Parser *p, AstStatement *statement)
         comment->text = parse_string(p);
 }
 
+static void apply_reindex_option(Parser *p, const AstOption *option, AstReindex *reindex)
+{
+    if (string_equal(option->name, "concurrently")) {
+        Error problem;
+        if (option_bool(option, &reindex->is_concurrent, &problem) != STATUS_OK)
+            parser_fail(p, -1, problem.sqlstate, "%s", problem.message);
+    } else if (string_equal(option->name, "tablespace")) {
+        parser_refuse(p, "REINDEX (TABLESPACE)");
+    } else if (!string_equal(option->name, "verbose")) {
+        parser_fail(p, option->position, SQLSTATE_SYNTAX_ERROR,
+                    "unrecognized REINDEX option \"%s\"", option->name);
+    }
+}
+
 void parse_reindex(Parser *p, AstStatement *statement)
 {
     static const Choice kinds[] = {
@@ -213,21 +227,8 @@ void parse_reindex(Parser *p, AstStatement *statement)
     };
     AstReindex *reindex = &statement->reindex;
     AstOptionList options = parse_optional_utility_options(p);
-    for (int i = 0; i < options.count; i++) {
-        const AstOption *option = &options.items[i];
-        bool truth;
-        Error problem;
-        if (string_equal(option->name, "concurrently") &&
-            option_bool(option, &truth, &problem) != STATUS_OK)
-            parser_fail(p, -1, problem.sqlstate, "%s", problem.message);
-        else if (string_equal(option->name, "concurrently"))
-            reindex->is_concurrent = truth;
-        else if (string_equal(option->name, "tablespace"))
-            parser_refuse(p, "REINDEX (TABLESPACE)");
-        else if (!string_equal(option->name, "verbose"))
-            parser_fail(p, option->position, SQLSTATE_SYNTAX_ERROR,
-                        "unrecognized REINDEX option \"%s\"", option->name);
-    }
+    for (int i = 0; i < options.count; i++)
+        apply_reindex_option(p, &options.items[i], reindex);
     reindex->object = parser_expect_choice(p, kinds);
     reindex->is_concurrent |= take(p, KW_CONCURRENTLY);
     reindex->name = parse_object_name(p, reindex->object);

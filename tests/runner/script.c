@@ -89,8 +89,8 @@ Status script_parse(const char *text, Arena *arena, Script *script, Error *err)
             read_data(&lines, &step);
         }
         step.preamble = join(&lines, start, lines.next);
-        while (peek(&lines) != NULL && !script_ends_outcome(peek(&lines)))
-            LIST_APPEND(arena, &step.expected, lines.all.items[lines.next++]);
+        for (; (line = peek(&lines)) != NULL && !script_ends_outcome(line); lines.next++)
+            LIST_APPEND(arena, &step.expected, line);
         LIST_APPEND(arena, &script->steps, step);
         start = lines.next;
     }
