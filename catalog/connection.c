@@ -28,7 +28,7 @@ static Status enter_database(CatalogConnection *connection, const char *name, Er
     Object *database;
     TRY(store_find(store, OBJECT_DATABASE, OID_NONE, name, &connection->arena, &database, err));
     if (database != NULL) {
-        TRY(store_lock(store, database, LOCK_ACCESS_SHARE, err));
+        TRY(store_lock(store, database, LOCK_ROW_EXCLUSIVE, err));
         TRY(store_read(store, database->oid, &connection->arena, &database, err));
     }
     if (database == NULL || !string_equal(database->name, name))

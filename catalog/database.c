@@ -175,7 +175,7 @@ static Status copy_objects(Copy *copy, ObjectStore *source, Oid target, Error *e
 Status database_copy(Transaction *transaction, Interrupt *interrupt, Oid source, Oid target,
                      Error *err)
 {
-    TRY(database_drop_temporary(transaction, source, err));
+
     ObjectStore store = {.transaction = transaction, .database = source};
     Copy copy = {transaction, interrupt, snapshot_take_latest(transaction), table_scan_create(),
                  .index_scan = index_scan_create()};
@@ -186,7 +186,8 @@ Status database_copy(Transaction *transaction, Interrupt *interrupt, Oid source,
     snapshot_release(copy.snapshot);
     arena_release(&copy.arena);
     store_release(&store);
-    return status;
+    TRY(status);
+    return database_drop_temporary(transaction, target, err);
 }
 
 Status database_empty(Transaction *transaction, Oid database, Error *err)

@@ -176,6 +176,9 @@ static Status load_relation(Catalog *catalog, Oid oid, const Relation **loaded, 
                    .sequence_rule = definition->sequence.rule,
                    .virtual_table = cluster_virtual_table(catalog->connection->cluster, oid)};
     TRY(catalog_name_of(catalog, OBJECT_SCHEMA, object->schema, &relation->schema_name, NULL, err));
+    bool is_foreign;
+    TRY(catalog_is_foreign(catalog, object->is_temporary, object->schema, &is_foreign, err));
+    catalog->is_spent |= is_foreign;
     TRY(describe_columns(catalog, definition->columns, relation, err));
     if (relation->kind != RELATION_VIRTUAL)
         TRY(describe_parts(catalog, relation, err));
@@ -204,7 +207,9 @@ Status catalog_find_relation(Catalog *catalog, const char *schema, const char *n
     Oid oid;
     *relation = NULL;
     TRY(catalog_search(catalog, OBJECT_RELATION, schema, name, &oid, err));
-    return oid == OID_NONE ? STATUS_OK : catalog_relation(catalog, oid, relation, err);
+    if (oid != OID_NONE)
+        TRY(catalog_relation(catalog, oid, relation, err));
+    return *relation == NULL ? STATUS_OK : catalog_require_own(catalog, *relation, err);
 }
 
 static Status describe_composite(Catalog *catalog, TypeIdentity identity, Oid relation, Type *type,

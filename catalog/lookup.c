@@ -34,7 +34,7 @@ void catalog_release(Catalog *catalog)
 bool catalog_is_current(const Catalog *catalog)
 {
     const CatalogConnection *connection = catalog->connection;
-    return catalog->own_version == connection->store.version &&
+    return !catalog->is_spent && catalog->own_version == connection->store.version &&
            catalog->shared_version ==
                atomic_load_explicit(connection->shared_version, memory_order_acquire);
 }
@@ -257,6 +257,26 @@ Status catalog_search_path(Catalog *catalog, const SearchPath **path, Error *err
         catalog->path = resolved;
     }
     *path = catalog->path;
+    return STATUS_OK;
+}
+
+Status catalog_is_foreign(Catalog *catalog, bool is_temporary, Oid schema, bool *is_foreign,
+                          Error *err)
+{
+    Oid own = schema;
+    if (is_temporary)
+        TRY(catalog_lookup(catalog, OBJECT_SCHEMA, OID_NONE, "pg_temp", &own, err));
+    *is_foreign = schema != own;
+    return STATUS_OK;
+}
+
+Status catalog_require_own(Catalog *catalog, const Relation *relation, Error *err)
+{
+    bool is_foreign;
+    TRY(catalog_is_foreign(catalog, relation->is_temporary, relation->schema, &is_foreign, err));
+    if (is_foreign)
+        return error_raise(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
+                           "cannot access temporary tables of other sessions");
     return STATUS_OK;
 }
 

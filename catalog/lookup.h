@@ -43,6 +43,13 @@ typedef struct SearchPath {
 
 Status catalog_search_path(Catalog *catalog, const SearchPath **path, Error *err);
 
+/* Whether a schema is temporary, as `is_temporary` says, and another session's. */
+Status catalog_is_foreign(Catalog *catalog, bool is_temporary, Oid schema, bool *is_foreign,
+                          Error *err);
+
+/* Fails with 0A000 if the relation is in such a schema. */
+Status catalog_require_own(Catalog *catalog, const Relation *relation, Error *err);
+
 /* Puts a schema ahead of the search path, or with zero stops doing so. */
 void catalog_lead_path_with(Catalog *catalog, Oid schema);
 

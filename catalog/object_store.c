@@ -364,7 +364,10 @@ static Status change_keys(ObjectStore *store, const Object *old, const Object *n
                           Error *err)
 {
     const Object *object = new != NULL ? new : old;
-    ChangeReach reach = object->is_temporary ? REACH_SESSION : REACH_DATABASE;
+    /* A temporary type may be that of a lasting table's column. */
+    bool is_own_type =
+        object->class == OBJECT_TYPE && object_dependency(object, DEPENDENCY_INTERNAL) == NULL;
+    ChangeReach reach = object->is_temporary && !is_own_type ? REACH_SESSION : REACH_DATABASE;
     store->reach = MAX(store->reach, object_class_is_shared(object->class) ? REACH_CLUSTER : reach);
     store->version++;
 

@@ -40,6 +40,7 @@ struct Catalog {
     CatalogConnection *connection;
     uint64_t shared_version;
     uint64_t own_version;
+    bool is_spent; /* It holds what may change without notice: another session's temporary table. */
     int references;
 
     Arena arena;

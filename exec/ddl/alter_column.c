@@ -47,7 +47,7 @@ static Status fill_column(Ddl *ddl, const Object *object, int position, Error *e
     if (value.is_null)
         return column->not_null ? maintain_check_not_null(ddl->context, table, position, err)
                                 : STATUS_OK;
-    TRY(relation_require_unstored_row_type(ddl, object, err));
+    TRY(relation_require_unstored_row_type(ddl, object, false, err));
     return set_missing_value(ddl, table->oid, position, value, err);
 }
 

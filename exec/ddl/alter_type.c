@@ -335,7 +335,7 @@ Status alter_column_types(Ddl *ddl, Oid oid, const AstAlter *syntax, Error *err)
     }
     if (change.table == NULL)
         return STATUS_OK;
-    TRY(relation_require_unstored_row_type(ddl, change.table, err));
+    TRY(relation_require_unstored_row_type(ddl, change.table, true, err));
     TRY(find_affected(ddl, &change, err));
 
     for (int i = 0; i < change.columns.count && change.rewrites; i++)

@@ -115,10 +115,10 @@ Status database_create(Ddl *ddl, const AstCreateNamed *syntax, Error *err)
         if (syntax->options.items[i].value != NULL)
             TRY(set_creation_option(ddl, database, &syntax->options.items[i], &template_name, err));
 
-    /* Exclusively, as it is rid of temporary objects first and must keep new sessions out. */
+    /* This lock keeps new sessions out. */
     Object *template;
-    if (name_open_global(ddl, OBJECT_DATABASE, template_name, LOCK_ACCESS_EXCLUSIVE, &template,
-                         err) != STATUS_OK) {
+    if (name_open_global(ddl, OBJECT_DATABASE, template_name, LOCK_SHARE, &template, err) !=
+        STATUS_OK) {
         if (error_is_missing(err))
             error_set(err, SQLSTATE_INVALID_CATALOG_NAME, "template database \"%s\" does not exist",
                       template_name);

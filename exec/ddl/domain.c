@@ -80,6 +80,8 @@ static Status check_stored_values(Ddl *ddl, const Object *domain, const Object *
     TRY(type_find_stored_uses(ddl, domain->oid, &uses, err));
     for (int i = 0; i < uses.count; i++) {
         const ColumnUse *use = &uses.items[i];
+        if (use->column < 0)
+            continue;
         if (use->is_nested)
             return error_raise(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
                                "cannot alter type \"%s\" because column \"%s.%s\" uses it",

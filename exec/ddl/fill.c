@@ -148,7 +148,7 @@ static Status delete_rows(Ddl *ddl, const Relation *view, Error *err)
     Execution *execution;
     TRY(plan_statement(ddl->context, &bound, &(PlanOptions){0}, ddl->arena, &plan, err));
     TRY(execution_create(ddl->context, plan, false, &execution, err));
-    Snapshot *snapshot = snapshot_take(ddl->context->transaction);
+    Snapshot *snapshot = snapshot_take_latest(ddl->context->transaction);
     execution_start(execution, snapshot, NULL);
     const Value *row;
     Status status = execution_next(execution, &row, err);

@@ -41,16 +41,6 @@ bool error_is_missing(const Error *err)
            error_is(err, SQLSTATE_INVALID_CATALOG_NAME);
 }
 
-static Status require_own_session(Ddl *ddl, const Relation *relation, Error *err)
-{
-    const SearchPath *path;
-    TRY(catalog_search_path(ddl_catalog(ddl), &path, err));
-    if (relation->is_temporary && relation->schema != path->temporary)
-        return error_raise(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
-                           "cannot access temporary tables of other sessions");
-    return STATUS_OK;
-}
-
 Status ddl_find_relation(Context *context, const AstName *name, Oid *oid, Error *err)
 {
     Ddl ddl = ddl_begin(context, NULL);
@@ -71,7 +61,7 @@ static Status open_relation(Ddl *ddl, const AstName *name, LockMode mode, const 
         Oid oid;
         TRY(ddl_find_relation(ddl->context, name, &oid, err));
         if (*relation != NULL && (*relation)->oid == oid)
-            return require_own_session(ddl, *relation, err);
+            return catalog_require_own(ddl->context->catalog, *relation, err);
         TRY(interrupt_check(ddl->context->interrupt, err));
         TRY(context_lock_relation(ddl->context, oid, mode, relation, err));
     }

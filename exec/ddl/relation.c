@@ -2,6 +2,7 @@
 
 #include "base/stack.h"
 #include "exec/ddl/names.h"
+#include "exec/introspect/describe.h"
 #include "exec/introspect/fixed.h"
 #include "exec/run/maintain.h"
 #include "exec/run/predicate.h"
@@ -235,6 +236,17 @@ Status table_rewrite(Ddl *ddl, const Relation *from, Expr *const *values, int co
     return tree_drop(ddl->context->transaction, old, err);
 }
 
+static bool mentions_in_expression(const Object *object, Oid type)
+{
+    for (int i = 0; i < object->dependencies.count && object->class != OBJECT_TYPE; i++) {
+        const Dependency *dependency = &object->dependencies.items[i];
+        if (dependency->on.oid == type && dependency->kind == DEPENDENCY_NORMAL &&
+            dependency->own_column_number == 0)
+            return true;
+    }
+    return object->class == OBJECT_TYPE && object->type.default_expression.length > 0;
+}
+
 static Status find_uses(Ddl *ddl, Oid type, bool is_nested, ColumnUseList *uses, Error *err)
 {
     TRY(stack_check(err));
@@ -245,6 +257,8 @@ static Status find_uses(Ddl *ddl, Oid type, bool is_nested, ColumnUseList *uses,
         if (dependent->class == OBJECT_TYPE && dependent->type.base == type)
             TRY(find_uses(ddl, dependent->oid, is_nested || dependent->type.kind == TYPE_KIND_ARRAY,
                           uses, err));
+        if (mentions_in_expression(dependent, type))
+            LIST_APPEND(ddl->arena, uses, (ColumnUse){dependent, -1, true});
         if (dependent->class != OBJECT_RELATION || dependent->relation.row_type == OID_NONE)
             continue;
         bool holds_it = false;
@@ -266,32 +280,31 @@ Status type_find_stored_uses(Ddl *ddl, Oid type, ColumnUseList *uses, Error *err
     return find_uses(ddl, type, false, uses, err);
 }
 
-/* An index may keep the type's values, or its sort keys, without any column doing so. */
-static Status find_indexed_use(Ddl *ddl, Oid type, ColumnUseList *uses, Error *err)
-{
-    ObjectList dependents;
-    TRY(store_dependents(ddl->store, type, OBJECT_RELATION, ddl->arena, &dependents, err));
-    for (int i = 0; i < dependents.count; i++)
-        if (object_is_relation(dependents.items[i], RELATION_INDEX))
-            LIST_APPEND(ddl->arena, uses, (ColumnUse){dependents.items[i], 0, true});
-    return STATUS_OK;
-}
-
-Status relation_require_unstored_row_type(Ddl *ddl, const Object *relation, Error *err)
+Status relation_require_unstored_row_type(Ddl *ddl, const Object *relation, bool in_expressions,
+                                          Error *err)
 {
     Object *type; /* The lock keeps new uses from appearing. */
     TRY(store_read_locked(ddl->store, relation->relation.row_type, LOCK_ACCESS_EXCLUSIVE,
                           ddl->arena, &type, err));
     ColumnUseList uses = {0};
     TRY(type_find_stored_uses(ddl, relation->relation.row_type, &uses, err));
-    TRY(find_indexed_use(ddl, relation->relation.row_type, &uses, err));
-    if (uses.count == 0)
+
+    const ColumnUse *use = NULL;
+    for (int i = uses.count - 1; i >= 0; i--)
+        if (in_expressions || uses.items[i].column >= 0)
+            use = &uses.items[i];
+    if (use == NULL)
         return STATUS_OK;
-    const Object *user = uses.items[0].relation;
+    const Object *user = use->relation;
     bool is_type = relation->relation.kind == RELATION_COMPOSITE_TYPE;
+    const char *description;
+    if (use->column < 0)
+        TRY(describe_address(ddl_catalog(ddl), (Address){user->oid, 0}, ddl->arena, &description,
+                             err));
+    else
+        description = arena_format(ddl->arena, "column \"%s.%s\"", user->name,
+                                   user->relation.columns.items[use->column].name);
     return error_raise(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
-                       "cannot alter %s \"%s\" because column \"%s.%s\" uses %s",
-                       is_type ? "type" : "table", relation->name, user->name,
-                       user->relation.columns.items[uses.items[0].column].name,
-                       is_type ? "it" : "its row type");
+                       "cannot alter %s \"%s\" because %s uses %s", is_type ? "type" : "table",
+                       relation->name, description, is_type ? "it" : "its row type");
 }

@@ -55,14 +55,17 @@ Status table_rewrite(Ddl *ddl, const Relation *from, Expr *const *values, int co
 
 typedef struct ColumnUse {
     const Object *relation;
-    int column;
+    int column;     /* Or -1, and `relation` is any object whose expression mentions the type. */
     bool is_nested; /* The column holds the type inside an array or a composite. */
 } ColumnUse;
 
 typedef LIST(ColumnUse) ColumnUseList;
 
-/* Appends the columns of tables and materialized views that hold values of a type. */
+/* Appends the columns of tables and materialized views that hold values of a type, and the stored
+ * expressions that may hold some as constants. */
 Status type_find_stored_uses(Ddl *ddl, Oid type, ColumnUseList *uses, Error *err);
 
-/* Fails with 0A000 if values of the relation's row type are stored anywhere. */
-Status relation_require_unstored_row_type(Ddl *ddl, const Object *relation, Error *err);
+/* Fails with 0A000 if values of the relation's row type are stored in a column, or if asked, in an
+ * expression. */
+Status relation_require_unstored_row_type(Ddl *ddl, const Object *relation, bool in_expressions,
+                                          Error *err);

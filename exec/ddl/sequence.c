@@ -325,9 +325,11 @@ Status sequences_owned_by(Ddl *ddl, Oid table, ObjectList *sequences, Error *err
     ObjectList dependents;
     TRY(store_dependents(ddl->store, table, OBJECT_RELATION, ddl->arena, &dependents, err));
     *sequences = (ObjectList){0};
-    for (int i = 0; i < dependents.count; i++)
-        if (sequence_ownership(dependents.items[i]) != NULL)
+    for (int i = 0; i < dependents.count; i++) {
+        const Dependency *ownership = sequence_ownership(dependents.items[i]);
+        if (ownership != NULL && ownership->on.oid == table)
             LIST_APPEND(ddl->arena, sequences, dependents.items[i]);
+    }
     return STATUS_OK;
 }
 

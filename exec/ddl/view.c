@@ -1,5 +1,6 @@
 /* CREATE VIEW. */
 #include "exec/bind/stored.h"
+#include "exec/ddl/index.h"
 #include "exec/ddl/names.h"
 #include "exec/ddl/options.h"
 #include "exec/ddl/relation.h"
@@ -118,5 +119,8 @@ Status view_create(Ddl *ddl, const AstCreateView *syntax, Error *err)
     TRY(options_set(ddl, view, syntax->options, err));
     TRY(relation_add_query_columns(ddl, view, bound.query, syntax->column_names, err));
     TRY(view_set_query(ddl, view, stored, err));
-    return is_new ? relation_insert(ddl, view, err) : store_update(ddl->store, view, err);
+    if (is_new)
+        return relation_insert(ddl, view, err);
+    TRY(store_update(ddl->store, view, err));
+    return index_rebuild_for_type(ddl, view->relation.row_type, err);
 }

@@ -47,10 +47,7 @@ static Value digits(VirtualScan *scan, int64_t integer)
 /* The standard leaves out the temporary objects of other sessions. */
 static Status is_foreign(VirtualScan *scan, const Object *object, bool *foreign, Error *err)
 {
-    const SearchPath *path;
-    TRY(catalog_search_path(scan->catalog, &path, err));
-    *foreign = object->is_temporary && object->schema != path->temporary;
-    return STATUS_OK;
+    return catalog_is_foreign(scan->catalog, object->is_temporary, object->schema, foreign, err);
 }
 
 ROW_TYPE(schemata);
