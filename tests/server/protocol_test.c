@@ -316,7 +316,8 @@ static void test_vanished_client_releases_what_it_held(void **state)
         "SELECT pg_advisory_lock(7)",
     };
     PGconn *other = server_connect(*state);
-    sql_run(other, "CREATE TABLE vanish (a int PRIMARY KEY); SELECT pg_advisory_lock(7)");
+    PGconn *holder = server_connect(*state);
+    sql_run(holder, "CREATE TABLE vanish (a int PRIMARY KEY); SELECT pg_advisory_lock(7)");
     for (size_t i = 0; i < COUNT_OF(last_words); i++) {
         Wire wire = wire_log_in(*state);
         wire_query(&wire, "BEGIN; INSERT INTO vanish VALUES (1)", "C(BEGIN); C(INSERT 0 1); Z(T)");
@@ -326,6 +327,7 @@ static void test_vanished_client_releases_what_it_held(void **state)
         wire_close(&wire);
         sql_run(other, "INSERT INTO vanish VALUES (1); DELETE FROM vanish");
     }
+    PQfinish(holder);
     PQfinish(other);
 }
 
