@@ -187,7 +187,7 @@ static Status apply_operator(Binder *binder, const char *name, Candidate chosen,
 Status bind_operator(Binder *binder, const char *name, Expr *left, Expr *right, int position,
                      Expr **expr, Error *err)
 {
-    Candidate chosen;
+    Candidate chosen = {0};
     TRY(choose_operator(binder, name, left ? left->type : NULL, right->type, position, &chosen,
                         err));
     return apply_operator(binder, name, chosen, left, right, position, expr, err);

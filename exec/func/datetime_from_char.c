@@ -343,7 +343,7 @@ static Status settle_date(const Parser *parser, int64_t *date)
 SCALAR_FUNCTION(from_char)
 {
     Parser parser = {.text = arg_bytes(call, 0), .rest = arg_bytes(call, 0), .err = err};
-    CalendarTime local;
+    CalendarTime local = {0};
     TRY(template_parse(arg_bytes(call, 1), datetime_patterns, true, call->arena, &parser.template,
                        err));
     TRY(read_items(&parser));
