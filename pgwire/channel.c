@@ -48,13 +48,12 @@ static Status fail(const Channel *channel, Error *err)
 /* Waits for `events`, but no longer than `milliseconds`, and returns those that came. */
 static int await(Channel *channel, int events, int64_t milliseconds)
 {
-    if (channel->deadline != 0) {
-        int64_t left = channel->deadline - clock_steady();
-        channel->timed_out = left <= 0;
-        milliseconds = left <= 0 ? 0 : MIN(milliseconds, left / MICROSECONDS_PER_MILLISECOND + 1);
-    }
+    int64_t left = channel->deadline != 0 ? channel->deadline - clock_steady() : CLOCK_NEVER;
+    milliseconds = left <= 0 ? 0 : MIN(milliseconds, left / MICROSECONDS_PER_MILLISECOND + 1);
     struct pollfd request = {.fd = channel->socket, .events = (short)events};
-    return poll(&request, 1, (int)milliseconds) > 0 ? request.revents : 0;
+    bool has_events = poll(&request, 1, (int)milliseconds) > 0;
+    channel->timed_out = left <= 0 && !has_events;
+    return has_events ? request.revents : 0;
 }
 
 /* Appends what the socket has, or waits for it to have something. False at its end. */
