@@ -8,6 +8,7 @@
 #include "exec/ddl/concurrent.h"
 
 #include "exec/ddl/index.h"
+#include "exec/ddl/names.h"
 #include "exec/ddl/relation.h"
 #include "exec/run/index_key.h"
 #include "exec/run/violation.h"
@@ -131,6 +132,39 @@ Status index_create_concurrently(Ddl *ddl, Object *index, Error *err)
         status = store_lock(ddl->store, index, LOCK_SHARE_UPDATE_EXCLUSIVE, err);
     lock_release_session(locker, table, LOCK_SHARE_UPDATE_EXCLUSIVE);
     return status;
+}
+
+static Status swap_in(Ddl *ddl, Oid oid, Oid twin_oid, Error *err)
+{
+    Object *index;
+    Object *twin;
+    TRY(index_wait_for_users(ddl, oid, err));
+    TRY(store_read_locked(ddl->store, oid, LOCK_ACCESS_EXCLUSIVE, ddl->arena, &index, err));
+    TRY(ddl_edit(ddl, oid, &index, err));
+    TRY(ddl_edit(ddl, twin_oid, &twin, err));
+    TreeId old = index->relation.tree;
+    index->relation.tree = twin->relation.tree;
+    index->relation.index.is_valid = true;
+    twin->relation.tree = old;
+    TRY(store_update(ddl->store, index, err));
+    TRY(store_update(ddl->store, twin, err));
+    return store_delete(ddl->store, twin_oid, err);
+}
+
+Status index_rebuild_concurrently(Ddl *ddl, Oid oid, Error *err)
+{
+    Object *twin;
+    TRY(ddl_read(ddl, oid, &twin, err));
+    TRY(store_new_oid(ddl->store, &twin->oid, err));
+    TRY(name_choose(ddl, twin->schema, twin->name, NULL, "ccnew", AVOID_RELATIONS, &twin->name,
+                    err));
+    TRY(index_set_dependencies(ddl, twin, OID_NONE, err));
+    IndexDefinition *definition = &twin->relation.index;
+    definition->is_primary = definition->is_deferrable = false;
+    definition->is_unique &= !definition->is_valid; /* A valid one goes on seeing to that. */
+    TRY(index_create_concurrently(ddl, twin, err));
+    TRY(swap_in(ddl, oid, twin->oid, err));
+    return context_restart_transaction(ddl->context, err);
 }
 
 Status index_wait_for_users(Ddl *ddl, Oid oid, Error *err)

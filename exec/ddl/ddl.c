@@ -46,7 +46,7 @@ Status ddl_dispatch(Ddl *ddl, const AstStatement *statement, Error *err)
     case STATEMENT_REFRESH:
         return materialized_view_refresh(ddl, &statement->refresh, err);
     case STATEMENT_REINDEX:
-        return index_reindex(ddl, &statement->reindex, err);
+        return indexes_reindex(ddl, &statement->reindex, err);
     default:
         UNREACHABLE();
     }

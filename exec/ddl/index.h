@@ -37,5 +37,3 @@ Status index_rebuild(Ddl *ddl, Oid index, Error *err);
 /* For a type whose sort keys have changed: rebuilds every index that may hold some, however deeply
  * the type is wrapped. It takes the locks. */
 Status index_rebuild_for_type(Ddl *ddl, Oid type, Error *err);
-
-Status index_reindex(Ddl *ddl, const AstReindex *syntax, Error *err);

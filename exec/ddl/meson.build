@@ -16,6 +16,7 @@ sources += files(
   'index.c',
   'names.c',
   'options.c',
+  'reindex.c',
   'relation.c',
   'schema.c',
   'sequence.c',

@@ -43,7 +43,8 @@ Status database_create(Ddl *ddl, const AstCreateNamed *syntax, Error *err);
 Status database_alter(Ddl *ddl, const char *name, const AstAlterAction *action, Error *err);
 Status database_drop(Ddl *ddl, const AstDrop *syntax, Error *err);
 
-/* truncate.c and comment.c */
+/* reindex.c, truncate.c and comment.c */
+Status indexes_reindex(Ddl *ddl, const AstReindex *syntax, Error *err);
 Status tables_truncate(Ddl *ddl, const AstTruncate *syntax, Error *err);
 Status comment_set(Ddl *ddl, const AstComment *syntax, Error *err);
 
