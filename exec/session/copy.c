@@ -74,31 +74,16 @@ typedef struct CopyIn {
     int failed_field; /* Or -1. */
 } CopyIn;
 
-static Status convert_binary(const Column *column, const Environment *environment, Arena *arena,
-                             Value *value, Error *err)
-{
-    const Type *type = column->type;
-    TRY(type->methods->receive(type, value_bytes(*value), environment, arena, value, err));
-    if (column->typmod == TYPMOD_NONE || type->methods->apply_typmod == NULL)
-        return STATUS_OK;
-    return type->methods->apply_typmod(type, column->typmod, false, arena, value, err);
-}
-
 static Status convert_fields(CopyIn *in, Error *err)
 {
     const Environment *environment = &in->context->environment;
+    __typeof__(type_input) *convert = in->format.kind == COPY_BINARY ? type_receive : type_input;
     for (int i = 0; i < in->table.columns.count; i++) {
         const Column *column = &in->table.relation->columns[in->table.columns.items[i]];
-        Value value = in->fields[i];
-        Status status = STATUS_OK;
-        if (value.is_null)
-            value = value_null();
-        else if (in->format.kind == COPY_BINARY)
-            status = convert_binary(column, environment, &in->row_arena, &value, err);
-        else
-            status = type_input(column->type, column->typmod, value_bytes(value), environment,
-                                &in->row_arena, &value, err);
-        if (status != STATUS_OK) {
+        Value value = value_null();
+        if (!in->fields[i].is_null &&
+            convert(column->type, column->typmod, value_bytes(in->fields[i]), environment,
+                    &in->row_arena, &value, err) != STATUS_OK) {
             in->failed_field = i;
             return STATUS_ERROR;
         }

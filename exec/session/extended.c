@@ -78,7 +78,7 @@ static Status read_argument(Session *session, const Type *type, Argument argumen
     if (argument.is_null) {
         *value = value_null();
     } else if (argument.is_binary) {
-        TRY(type->methods->receive(type, data, environment, arena, value, err));
+        TRY(type_receive(type, TYPMOD_NONE, data, environment, arena, value, err));
     } else {
         TRY(utf8_validate(data, err));
         TRY(type_input(type, TYPMOD_NONE, data, environment, arena, value, err));
