@@ -49,16 +49,28 @@ static void *keep_purging(void *argument)
     return NULL;
 }
 
-/* Starts at half the limit, since the log goes on growing while the checkpoint runs. */
+/* What a checkpoint would free, as a share of what may build up: the log, or the old copies of
+ * pages. It starts at half of the log's limit, since the log goes on growing while it runs. */
+static double checkpoint_pressure(Engine *engine)
+{
+    Lsn position = engine->checkpoint_position;
+    double allowance = (double)engine->log_bytes_max / 2;
+    double log_bytes = (double)(wal_end(engine->directory.wal) - position);
+    double stale_bytes = (double)engine->store.map.slots_superseded * PAGE_BYTES;
+    double stale_allowance = (double)page_map_bytes(&engine->store.map) / 4;
+    return MAX(log_bytes / allowance, stale_bytes / MAX(allowance, stale_allowance));
+}
+
 static void *keep_checkpointing(void *argument)
 {
     Engine *engine = argument;
     int64_t deadline = from_now(CHECKPOINT_INTERVAL_MAX);
+    double previous = 0;
     for (int pause = BUSY_PAUSE; rest(engine, pause);) {
-        Lsn position = engine->checkpoint_position;
-        uint64_t backlog = wal_end(engine->directory.wal) - position;
-        pause = backlog > engine->log_bytes_max / 8 ? BUSY_PAUSE : IDLE_PAUSE;
-        if (backlog < engine->log_bytes_max / 2 && (backlog == 0 || clock_steady() < deadline))
+        double pressure = checkpoint_pressure(engine);
+        pause = pressure > previous ? BUSY_PAUSE : IDLE_PAUSE;
+        previous = pressure;
+        if (pressure < 1 && (pressure == 0 || clock_steady() < deadline))
             continue;
         Error err;
         if (checkpoint_run(engine, false, &err) != STATUS_OK)

@@ -158,6 +158,8 @@ static void drop_slot(PageMap *map, Slot slot, bool for_checkpoint)
     if (!bitmap_has(&map->slots[SLOTS_DURABLE], slot) &&
         !bitmap_has(&map->slots[SLOTS_PENDING], slot))
         map->slot_search_start = MIN(map->slot_search_start, slot);
+    else if (!for_checkpoint)
+        map->slots_superseded++;
 }
 
 void page_map_free(PageMap *map, PageId page)
@@ -240,11 +242,20 @@ Status page_map_write(PageMap *map, PageId page, Epoch epoch, uint8_t *bytes, Er
     return STATUS_ERROR;
 }
 
+uint64_t page_map_bytes(PageMap *map)
+{
+    pthread_mutex_lock(&map->mutex);
+    uint64_t page_count = bitmap_limit(&map->pages);
+    pthread_mutex_unlock(&map->mutex);
+    return page_count * PAGE_BYTES;
+}
+
 void page_map_freeze(PageMap *map)
 {
     pthread_mutex_lock(&map->mutex);
     map->epoch++;
     map->sequence++;
+    map->slots_superseded = 0;
     map->is_checkpointing = true;
     map->checkpoint_is_spoiled = false;
     map->frozen_sheet_count = map->sheet_count;

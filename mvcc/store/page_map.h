@@ -52,6 +52,7 @@ typedef struct PageMap {
     bool is_checkpointing;
     bool checkpoint_is_spoiled;
     uint64_t sequence;
+    _Atomic uint64_t slots_superseded; /* Since the last instant; only a checkpoint frees them. */
 } PageMap;
 
 /* Reads the last checkpoint's map, and appends to `summary` what was saved with it. Close the map
@@ -79,6 +80,9 @@ Status page_map_write(PageMap *map, PageId page, Epoch epoch, uint8_t *bytes, Er
 
 /* Whether the running checkpoint needs a page that was last changed in `epoch`. */
 bool page_map_is_owed(PageMap *map, Epoch epoch);
+
+/* The size of the pages that are in use, at most. */
+uint64_t page_map_bytes(PageMap *map);
 
 /* Starts a checkpoint, with the gate closed. */
 void page_map_freeze(PageMap *map);
