@@ -194,6 +194,14 @@ Status bind_coerce(Context *context, BoundExpr *bound, const Type *type, int32_t
     return STATUS_OK;
 }
 
+Status bind_input_checks(Context *context, BoundExpr *bound, Arena *arena, Error *err)
+{
+    Binder binder = binder_after(context, bound->column_count, arena);
+    TRY(coerce_input(&binder, &bound->expr, err));
+    bound->column_count = binder.statement.column_count;
+    return STATUS_OK;
+}
+
 Status bind_column_default(Context *context, const Column *column, int *column_count, Arena *arena,
                            Expr **expr, Error *err)
 {

@@ -90,6 +90,10 @@ Status bind_expression(Context *context, const AstExpr *syntax, const ExprReques
 Status bind_coerce(Context *context, BoundExpr *bound, const Type *type, int32_t typmod,
                    CastContext cast_context, Arena *arena, bool *is_possible, Error *err);
 
+/* Makes `bound`, a value that a client sent, check every domain in its type: the type itself, its
+ * elements and its fields. It is left alone if there is none. */
+Status bind_input_checks(Context *context, BoundExpr *bound, Arena *arena, Error *err);
+
 /* The most implicit context in which the one type casts to the other, or CAST_NEVER. */
 CastContext bind_cast_context(const Type *from, const Type *to);
 

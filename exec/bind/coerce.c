@@ -174,14 +174,58 @@ static Status record_to_composite(Binder *binder, Expr **expr, const Type *type,
     return STATUS_OK;
 }
 
+static bool holds_domain(const Type *type)
+{
+    for (int i = 0; i < type->field_count; i++) {
+        if (type->fields[i].name != NULL && holds_domain(type->fields[i].type))
+            return true;
+    }
+    return type->kind == TYPE_KIND_DOMAIN || (type->element != NULL && holds_domain(type->element));
+}
+
+Status coerce_input(Binder *binder, Expr **expr, Error *err)
+{
+    Arena *arena = binder->arena;
+    const Type *type = (*expr)->type;
+    if (!holds_domain(type))
+        return STATUS_OK;
+    TRY(stack_check(err));
+    if (type->kind == TYPE_KIND_DOMAIN) {
+        *expr = cast_node(arena, EXPR_RELABEL, type_base(type), *expr, CAST_IMPLICIT);
+        (*expr)->typmod = typmod_of_base(type, TYPMOD_NONE);
+        TRY(coerce_input(binder, expr, err));
+        return coerce(binder, expr, type, TYPMOD_NONE, CAST_IMPLICIT, err);
+    }
+    Expr *value;
+    Expr *node = *expr = build_binding(binder, type->element ? EXPR_MAP : EXPR_LET, *expr,
+                                       type->element ? type->element : type, TYPMOD_NONE, &value);
+    if (type->element != NULL) {
+        TRY(coerce_input(binder, &value, err));
+    } else {
+        Expr *row = expr_new(arena, EXPR_ROW, type);
+        for (int i = 0; i < type->field_count; i++) {
+            LIST_APPEND(arena, &row->args, build_field(arena, value, i));
+            if (type->fields[i].name != NULL)
+                TRY(coerce_input(binder, &row->args.items[i], err));
+        }
+        value = build_unless_null(arena, value, row);
+    }
+    LIST_APPEND(arena, &node->args, value);
+    node->type = type;
+    node->form = FORM_IMPLICIT_CAST;
+    return STATUS_OK;
+}
+
 /* `type` is no domain. */
 static Status convert(Binder *binder, Expr **expr, const Type *type, int32_t typmod,
                       CastContext context, Error *err)
 {
     Arena *arena = binder->arena;
     if (expr_is_untyped(*expr) &&
-        ((*expr)->kind == EXPR_CONSTANT || (*expr)->kind == EXPR_PARAMETER))
-        return literal_resolve(binder, expr, type, typmod, err);
+        ((*expr)->kind == EXPR_CONSTANT || (*expr)->kind == EXPR_PARAMETER)) {
+        TRY(literal_resolve(binder, expr, type, typmod, err));
+        return coerce_input(binder, expr, err);
+    }
     if ((*expr)->type->kind == TYPE_KIND_DOMAIN)
         *expr = cast_node(arena, EXPR_RELABEL, type_base((*expr)->type), *expr, context);
     if ((*expr)->type->oid == type->oid)
@@ -199,7 +243,7 @@ static Status convert(Binder *binder, Expr **expr, const Type *type, int32_t typ
         break;
     case METHOD_TEXT:
         *expr = cast_node(arena, EXPR_VIA_TEXT, type, *expr, context);
-        break;
+        return coerce_input(binder, expr, err);
     case METHOD_ELEMENTS:
         return cast_elements(binder, expr, type, typmod, context, err);
     case METHOD_FIELDS:

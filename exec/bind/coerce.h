@@ -9,6 +9,10 @@ bool coerce_is_possible(const Type *from, const Type *to, CastContext context);
 Status coerce(Binder *binder, Expr **expr, const Type *type, int32_t typmod, CastContext context,
               Error *err);
 
+/* Adds to a value that was read from text the rules of all the domains in its type, at any depth.
+ */
+Status coerce_input(Binder *binder, Expr **expr, Error *err);
+
 /* Whether that cast would need no function of its own, so that `type(x)` may mean it. */
 bool coerce_needs_no_function(const Type *from, const Type *to);
 

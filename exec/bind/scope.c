@@ -168,10 +168,10 @@ static bool is_in_sight(const Scope *scope, const Range *range)
     return !range->needs_lateral || scope->is_in_lateral;
 }
 
-static Status invalid_reference(const char *name, int position, Error *err)
+static void invalid_reference(const char *sqlstate, const char *name, int position, Error *err)
 {
-    return error_raise_at(err, position, SQLSTATE_UNDEFINED_TABLE,
-                          "invalid reference to FROM-clause entry for table \"%s\"", name);
+    error_set(err, sqlstate, "invalid reference to FROM-clause entry for table \"%s\"", name);
+    err->position = position;
 }
 
 static void hint_out_of_reach(const char *name, Error *err)
@@ -187,7 +187,7 @@ static Status check_lateral(const Scope *scope, const Range *range, int position
     if (!range->needs_lateral || !range->refuses_lateral)
         return STATUS_OK;
     const char *name = range->name != NULL ? range->name : "unnamed_join";
-    invalid_reference(name, position, err);
+    invalid_reference(SQLSTATE_INVALID_COLUMN_REFERENCE, name, position, err);
     if (range->source == scope->query->target)
         hint_out_of_reach(name, err);
     else
@@ -236,7 +236,7 @@ static Status missing_range(Scope *scope, const char *name, int position, Error 
             Range *by_alias = NULL;
             if (!is_by_name)
                 TRY(find_range(&scope, NULL, range->name, position, &by_alias, err));
-            invalid_reference(name, position, err);
+            invalid_reference(SQLSTATE_UNDEFINED_TABLE, name, position, err);
             if (by_alias == range)
                 error_hint(err, "Perhaps you meant to reference the table alias \"%s\".",
                            range->name);

@@ -15,16 +15,6 @@ struct Loader {
     uint64_t row_count;
 };
 
-/* The type without a domain, on itself or on its elements. */
-static const Type *without_domains(const Type *type)
-{
-    type = type_base(type);
-    if (type->kind != TYPE_KIND_ARRAY || type->element->kind != TYPE_KIND_DOMAIN)
-        return type;
-    const Type *plain = type_builtin(type_base(type->element)->array_oid);
-    return plain != NULL ? plain : type;
-}
-
 static Status compile_column(Loader *loader, Compiler *compiler, int position, bool is_given,
                              Error *err)
 {
@@ -39,14 +29,9 @@ static Status compile_column(Loader *loader, Compiler *compiler, int position, b
             return STATUS_OK;
         return compile_into(compiler, bound.expr, &loader->writer->new_row[position], err);
     }
-    const Type *plain = without_domains(column->type);
-    if (plain == column->type)
-        return STATUS_OK;
-    bool is_possible;
     const Value *checked;
-    bound.expr = expr_column(arena, position, plain, TYPMOD_NONE);
-    TRY(bind_coerce(context, &bound, column->type, column->typmod, CAST_ASSIGNMENT, arena,
-                    &is_possible, err));
+    bound.expr = expr_column(arena, position, column->type, column->typmod);
+    TRY(bind_input_checks(context, &bound, arena, err));
     return compile_value(compiler, bound.expr, &checked, err);
 }
 

@@ -130,12 +130,11 @@ void statements_remove_named(Session *session)
 
 Status parameter_check(Session *session, const Type *type, Value value, Arena *arena, Error *err)
 {
-    if (type->kind != TYPE_KIND_DOMAIN)
+    if (type->oid < OID_FIRST_USER)
         return STATUS_OK;
     Context *context = &session->context;
-    BoundExpr bound = {.expr = expr_constant(arena, type_base(type), value)};
-    bool is_possible;
-    TRY(bind_coerce(context, &bound, type, TYPMOD_NONE, CAST_ASSIGNMENT, arena, &is_possible, err));
+    BoundExpr bound = {.expr = expr_constant(arena, type, value)};
+    TRY(bind_input_checks(context, &bound, arena, err));
     return expression_evaluate(context, bound.expr, bound.column_count, NULL, arena, &value, err);
 }
 
