@@ -4,7 +4,7 @@ libpq = dependency('libpq', required: false, disabler: true)
 subdir('unit')
 
 server_support = declare_dependency(
-  link_with: static_library('server_support', 'support/file.c', 'support/history.c',
+  link_with: static_library('server_support', 'support/file.c', 'support/query_maker.c', 'support/history.c',
     'support/server.c', 'support/sql.c',
     'support/wire.c',
     c_args: '-DSENGI_PROGRAM="@0@"'.format(sengi.full_path()),
