@@ -21,6 +21,9 @@ typedef struct BuiltinTable {
 
 /* clang-format off */
 #define BUILTIN_TABLES(X) \
+    X(aggregate_builtins) \
+    X(array_builtins) \
+    X(binary_builtins) \
     X(cast_builtins) \
     X(datetime_arithmetic_builtins) \
     X(datetime_cast_builtins) \
@@ -30,8 +33,13 @@ typedef struct BuiltinTable {
     X(datetime_to_char_builtins) \
     X(definition_builtins) \
     X(float_builtins) \
+    X(float_statistics_builtins) \
+    X(format_builtins) \
+    X(general_builtins) \
     X(integer_builtins) \
     X(interval_builtins) \
+    X(jsonb_path_builtins) \
+    X(like_builtins) \
     X(lock_builtins) \
     X(lookup_builtins) \
     X(number_format_builtins) \
@@ -40,6 +48,7 @@ typedef struct BuiltinTable {
     X(privilege_builtins) \
     X(sequence_builtins) \
     X(session_builtins) \
+    X(text_builtins) \
     /* In alphabetical order. */
 /* clang-format on */
 
