@@ -73,6 +73,7 @@ static Status purge_to(Engine *engine, UndoLog *log, UndoPosition end, Interrupt
 {
     while (log->start < end) {
         TRY(interrupt_check(interrupt, err));
+        TRY(store_check_room(&engine->store, err));
         gate_enter(&engine->purge_pass);
         Status status = purge_page(engine, log, end, err);
         gate_leave(&engine->purge_pass);

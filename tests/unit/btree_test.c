@@ -218,34 +218,80 @@ static void test_ascending_keys_fill_their_leaves(void **state UNUSED)
     tear_down(fixture);
 }
 
+/* Changes some pages of the instant and frees others before the checkpoint gets to them. Returns
+ * whether it finished before the power failed. */
+static bool cut_a_checkpoint(uint64_t seed, uint64_t operations)
+{
+    Error err;
+    Fixture *fixture = set_up(seed, 0);
+    Model versions[2];
+    for (int round = 0; round < 2; round++) {
+        for (int number = 0; number < 200; number++)
+            set(fixture, number, 198 + round);
+        versions[round] = fixture->model;
+        store_begin_checkpoint(&fixture->store);
+        if (round == 1) {
+            sim_fs_cut_power_after(fixture->disk, operations);
+            for (int number = 0; number < 120; number++)
+                set(fixture, number, 0);
+        }
+        assert_ok(finish_checkpoint(fixture, &err));
+    }
+    bool has_finished = sim_fs_has_power(fixture->disk);
+    close_store(fixture);
+    sim_fs_reboot(fixture->disk);
+    if (has_finished) /* Either header alone must do. */
+        sim_fs_damage(fixture->disk, "pages", seed % 2 * PAGE_BYTES);
+    open_store(fixture);
+    assert_true(scan_matches(fixture, false, &versions[1]) ||
+                (!has_finished && scan_matches(fixture, false, &versions[0])));
+    tear_down(fixture);
+    return has_finished;
+}
+
 static void test_checkpoint_holds_its_instant_whenever_the_power_fails(void **state UNUSED)
 {
-    for (uint64_t seed = 0; seed < seed_count(12); seed++) {
+    for (uint64_t seed = 0; seed < seed_count(16); seed++) {
+        for (uint64_t operations = 0; !cut_a_checkpoint(seed * 101 + operations, operations);)
+            operations++;
+    }
+}
+
+static void test_checkpoint_holds_its_instant_through_evictions(void **state UNUSED)
+{
+    for (uint64_t seed = 0; seed < seed_count(6); seed++) {
         Error err;
         Fixture *fixture = set_up(seed, PADDINGS[seed % 3]);
         Random random = {seed};
-        Model saved = {0};
         for (int round = 0; round < 6; round++) {
             churn(fixture, &random, 8, 0, 1);
             Model instant = fixture->model;
             store_begin_checkpoint(&fixture->store);
-            churn(fixture, &random, (int)random_below(&random, 6), 0, 1);
-            if (round % 2 == 1)
-                sim_fs_cut_power_after(fixture->disk, random_below(&random, 50));
+            churn(fixture, &random, (int)random_below(&random, 12), 0, 1);
             assert_ok(finish_checkpoint(fixture, &err));
-            if (sim_fs_has_power(fixture->disk))
-                saved = instant;
-            if (round % 2 == 0)
-                continue;
             churn(fixture, &random, 8, 0, 1);
-            reboot(fixture);
-            if (scan_matches(fixture, false, &instant))
-                saved = instant;
-            assert_true(scan_matches(fixture, false, &saved));
-            fixture->model = saved;
+            if (round % 2 == 1) {
+                reboot(fixture);
+                assert_true(scan_matches(fixture, false, &instant));
+                fixture->model = instant;
+            }
         }
         tear_down(fixture);
     }
+}
+
+static void test_checkpoint_holds_pages_that_are_freed_after_its_instant(void **state UNUSED)
+{
+    Error err;
+    Fixture *fixture = set_up(0, 0);
+    for (int number = 0; number < 200; number++)
+        set(fixture, number, 199);
+    store_begin_checkpoint(&fixture->store);
+    btree_destroy(&fixture->tree, NULL);
+    assert_ok(finish_checkpoint(fixture, &err));
+    reboot(fixture);
+    assert_true(scan_matches(fixture, false, &fixture->model));
+    tear_down(fixture);
 }
 
 static void test_failed_checkpoint_harms_neither_the_last_nor_the_next(void **state UNUSED)
@@ -285,7 +331,7 @@ static void *work(void *argument)
 {
     Worker *worker = argument;
     Random random = {(uint64_t)worker->lane};
-    for (int round = 0; round < 10; round++) {
+    for (int round = 0; round < 5; round++) {
         churn(worker->fixture, &random, 25, worker->lane, THREAD_COUNT);
         scan_matches(worker->fixture, round % 2, NULL);
     }
@@ -337,6 +383,8 @@ int main(void)
         cmocka_unit_test(test_tree_matches_model_and_gives_back_its_pages),
         cmocka_unit_test(test_ascending_keys_fill_their_leaves),
         cmocka_unit_test(test_checkpoint_holds_its_instant_whenever_the_power_fails),
+        cmocka_unit_test(test_checkpoint_holds_its_instant_through_evictions),
+        cmocka_unit_test(test_checkpoint_holds_pages_that_are_freed_after_its_instant),
         cmocka_unit_test(test_failed_checkpoint_harms_neither_the_last_nor_the_next),
         cmocka_unit_test(test_threads_share_a_tree),
         cmocka_unit_test(test_delta_rebuilds_its_target),

@@ -461,6 +461,27 @@ static void test_full_disk_fails_writes_and_spares_the_rest(void **state UNUSED)
     assert_int_equal(tree_facts(rig.engine, table).entry_count, 2001);
 }
 
+static void test_first_start_survives_a_power_cut_at_any_step(void **state UNUSED)
+{
+    for (uint64_t seed = 0; seed < 20; seed++) {
+        for (uint64_t operations = 0, has_power = false; !has_power; operations++) {
+            Rig fresh = rig_make(seed * 100 + operations);
+            fresh.options.log_bytes_max = 64 * 1024;
+            sim_fs_cut_power_after(fresh.disk, operations);
+            rig_open(&fresh);
+            has_power = sim_fs_has_power(fresh.disk);
+            rig_crash(&fresh);
+            rig_open(&fresh);
+            TreeId tree = create_tree(fresh.sessions[0], TREE_TABLE);
+            commit(fresh.sessions[0]);
+            rig_crash(&fresh);
+            rig_open(&fresh);
+            assert_true(tree_exists(fresh.engine, tree));
+            rig_destroy(&fresh);
+        }
+    }
+}
+
 static void test_directory_admits_one_server_and_bounded_sessions(void **state UNUSED)
 {
     Error err;
@@ -534,6 +555,7 @@ int main(void)
         TEST(test_shown_transaction_id_is_not_used_again),
         TEST(test_damage_is_reported_and_never_served),
         TEST(test_full_disk_fails_writes_and_spares_the_rest),
+        TEST(test_first_start_survives_a_power_cut_at_any_step),
         TEST(test_directory_admits_one_server_and_bounded_sessions),
         TEST(test_foreign_directory_is_left_untouched),
         TEST(test_newer_format_is_refused),
