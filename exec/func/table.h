@@ -36,8 +36,13 @@ typedef struct BuiltinTable {
     X(float_statistics_builtins) \
     X(format_builtins) \
     X(general_builtins) \
+    X(inet_builtins) \
     X(integer_builtins) \
     X(interval_builtins) \
+    X(json_build_builtins) \
+    X(json_read_builtins) \
+    X(json_record_builtins) \
+    X(jsonb_builtins) \
     X(jsonb_path_builtins) \
     X(like_builtins) \
     X(lock_builtins) \
@@ -46,6 +51,7 @@ typedef struct BuiltinTable {
     X(numeric_aggregate_builtins) \
     X(numeric_builtins) \
     X(privilege_builtins) \
+    X(regex_builtins) \
     X(sequence_builtins) \
     X(session_builtins) \
     X(text_builtins) \
