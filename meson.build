@@ -38,6 +38,6 @@ engine = declare_dependency(
   dependencies: libraries)
 
 subdir('server')
-sengi = executable('sengi', server_sources, dependencies: engine, build_by_default: false)
+sengi = executable('sengi', server_sources, dependencies: engine)
 
 subdir('tests')
