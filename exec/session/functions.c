@@ -27,6 +27,11 @@ SCALAR_FUNCTION(backend_pid)
     return give(result, value_integer(call->context->backend));
 }
 
+SCALAR_FUNCTION(current_id)
+{
+    return give(result, value_integer(transaction_id(call->context->transaction)));
+}
+
 SCALAR_FUNCTION(current_query)
 {
     return give(result, value_copy(call->arena, value_from_bytes(session_of(call)->text)));
@@ -171,6 +176,8 @@ SCALAR_FUNCTION(terminate_backend)
 static const Builtin rows[] = {
     {SCALAR(89, "version", (), TEXT, version), .volatility = STABLE},
     {SCALAR(2026, "pg_backend_pid", (), INT4, backend_pid), .volatility = STABLE},
+    {SCALAR(2943, "txid_current", (), INT8, current_id), .volatility = STABLE},
+    {SCALAR(5059, "pg_current_xact_id", (), XID8, current_id), .volatility = STABLE},
     {SCALAR(817, "current_query", (), TEXT, current_query), .volatility = VOLATILE},
     {SCALAR(2560, "pg_postmaster_start_time", (), TIMESTAMPTZ, start_time), .volatility = STABLE},
     {SCALAR(2034, "pg_conf_load_time", (), TIMESTAMPTZ, start_time), .volatility = STABLE},

@@ -176,7 +176,7 @@ static Status supply_literals(Session *session, Binding *binding, const Fingerpr
         bool fits;
         if (bind_lifted_literal(lifted, literal->text, &session->context.environment,
                                 &session->arena, &values[i], &fits, err) != STATUS_OK) {
-            err->position = err->position >= 0 ? literal->position : -1;
+            err->position = literal->position;
             return STATUS_ERROR;
         }
         if (!fits)

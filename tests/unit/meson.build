@@ -2,6 +2,7 @@
 units = [
   'parser',
   'base',
+  'session',
   'mvcc',
   'mvcc_model',
   'object',
