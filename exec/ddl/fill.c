@@ -164,6 +164,9 @@ Status materialized_view_refresh(Ddl *ddl, const AstRefresh *syntax, Error *err)
     TRY(name_open_own_relation(ddl, &syntax->name,
                                syntax->is_concurrent ? LOCK_EXCLUSIVE : LOCK_ACCESS_EXCLUSIVE,
                                &view, err));
+    if (view->kind != RELATION_MATERIALIZED_VIEW && view->kind != RELATION_TABLE)
+        return error_raise(err, SQLSTATE_WRONG_OBJECT_TYPE,
+                           "\"%s\" is not a table or materialized view", view->name);
     if (view->kind != RELATION_MATERIALIZED_VIEW)
         return error_raise(err, SQLSTATE_FEATURE_NOT_SUPPORTED, "\"%s\" is not a materialized view",
                            view->name);

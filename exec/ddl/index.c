@@ -209,13 +209,17 @@ Status index_set_dependencies(Ddl *ddl, Object *index, Oid constraint, Error *er
         ddl_depend(ddl, index, DEPENDENCY_AUTO, index->parent, definition->included.items[i]);
     for (int i = 0; i < definition->keys.count; i++) {
         const IndexKey *key = &definition->keys.items[i];
-        ddl_depend(ddl, index, DEPENDENCY_AUTO, index->parent, key->column);
-        if (key->column < 0)
+        if (key->column >= 0)
+            ddl_depend(ddl, index, DEPENDENCY_AUTO, index->parent, key->column);
+        else
             ddl_depend(ddl, index, DEPENDENCY_NORMAL, index->relation.columns.items[i].type, -1);
         TRY(ddl_depend_on_stored(ddl, index, key->expression, index->parent, DEPENDENCY_AUTO, err));
     }
-    return ddl_depend_on_stored(ddl, index, definition->predicate, index->parent, DEPENDENCY_AUTO,
-                                err);
+    TRY(ddl_depend_on_stored(ddl, index, definition->predicate, index->parent, DEPENDENCY_AUTO,
+                             err));
+    if (object_dependency(index, DEPENDENCY_AUTO) == NULL)
+        ddl_depend(ddl, index, DEPENDENCY_AUTO, index->parent, -1);
+    return STATUS_OK;
 }
 
 Status index_describe(Ddl *ddl, const Object *index, const Relation **table,
