@@ -25,6 +25,7 @@ sources += files(
   'numeric_arithmetic.c',
   'numeric_math.c',
   'numeric_methods.c',
+  'numeric_sum.c',
   'record.c',
   'record_methods.c',
   'registry.c',

@@ -77,14 +77,15 @@ static Status format_digits(const Call *call, NumberTemplate *number, Buffer *te
         bool is_float4 = call->arg_types[0]->length == 4;
         double real = arg_real(call, 0) * pow(10, number->shifted);
         real = is_float4 ? (float)real : real;
-        if (!isfinite(real)) {
-            numeric_format(numeric_from_real(real, DBL_DIG, call->arena), text);
-            return STATUS_OK;
-        }
-        int spare = (is_float4 ? FLT_DIG : DBL_DIG) -
-                    (int)strlen(arena_format(call->arena, "%.0f", fabs(real)));
+        const char *special = isnan(real) ? "NaN" : real < 0 ? "-Infinity" : "Infinity";
+        size_t whole = isfinite(real) ? strlen(arena_format(call->arena, "%.0f", fabs(real)))
+                                      : strlen(special) - (real < 0);
+        int spare = (is_float4 ? FLT_DIG : DBL_DIG) - (int)whole;
         number->fraction = MIN(number->fraction, MAX(spare, 0));
-        buffer_format(text, "%.*f", number->fraction, real);
+        if (isfinite(real))
+            buffer_format(text, "%.*f", number->fraction, real);
+        else
+            buffer_append_string(text, special);
         return STATUS_OK;
     }
     Value value = arg_exact(call);

@@ -217,7 +217,9 @@ SET_FUNCTION(generate_series)
         Value distance;
         TRY(numeric_multiply(step, numeric_from_integer(*count, row_arena), row_arena, &distance,
                              err));
-        TRY(numeric_add(call->args[0], distance, row_arena, row, err));
+        if (numeric_add(call->args[0], distance, row_arena, row, err) != STATUS_OK)
+            *row =
+                numeric_special(numeric_sign(step) > 0 ? NUMERIC_INFINITY : NUMERIC_MINUS_INFINITY);
     }
     ++*count;
     *done = numeric_sign(step) * numeric_compare(*row, call->args[1]) > 0;
