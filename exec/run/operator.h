@@ -70,6 +70,9 @@ static inline void operator_note_spill(Operator *self)
         self->measure->has_spilled = true;
 }
 
+/* Whether a PLAN_SCAN, or any node above it, reads the column. */
+bool scan_needs_column(const PlanNode *node, ColumnId column);
+
 /* The id of the row that a PLAN_SCAN yielded last. */
 uint64_t scan_current_row(const Operator *scan);
 

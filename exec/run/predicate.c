@@ -1,6 +1,7 @@
 #include "exec/run/predicate.h"
 
 #include "base/hash.h"
+#include "exec/run/operator.h"
 #include "exec/run/violation.h"
 #include "mvcc/serial/serial.h"
 
@@ -30,6 +31,29 @@ static Status raise_failure(const Relation *table, const char *reason, Error *er
     return violation_names(table, NULL, err);
 }
 
+/* Whether the index's key tells the column's very value, as it does not for 1.0 and 1.00. */
+static bool key_determines(const Index *index, int column)
+{
+    for (const IndexKey *key = index->keys; key < index->keys + index->key_count; key++) {
+        Oid family = type_base(key->type)->family;
+        if (key->column == column)
+            return type_orders_as_integer(key->type) || family == TYPE_TEXT || family == TYPE_UUID;
+    }
+    return false;
+}
+
+/* If so, only an entry that comes or goes can change what the scan yields. */
+static bool reads_only_keys(const PlanNode *node)
+{
+    const Source *source = node->scan.table.source;
+    IndexProbeList probes = node->scan.probes;
+    for (int column = 0; column < source->columns.count; column++)
+        if (scan_needs_column(node, source->first_column + column) &&
+            !(probes.count == 1 && key_determines(probes.items[0].index, column)))
+            return false;
+    return true;
+}
+
 Status read_recorder_start(ReadRecorder *recorder, Error *err)
 {
     Workspace *workspace = recorder->workspace;
@@ -44,13 +68,11 @@ Status read_recorder_start(ReadRecorder *recorder, Error *err)
     if (!recorder->is_prepared) {
         TRY(scan_filter_prepare(&recorder->filter, workspace, recorder->node, err));
         recorder->table = predicate_table(workspace->context, table);
+        recorder->pattern = (Read){table->tree, .is_for_presence = reads_only_keys(recorder->node)};
         recorder->is_prepared = true;
     }
-    recorder->pattern = (Read){
-        .tree = table->tree,
-        .is_for_presence = !recorder->reads_columns,
-        .timing = snapshot_is_latest(workspace->snapshot) ? READ_LATEST : READ_AT_SNAPSHOT,
-    };
+    recorder->pattern.timing =
+        snapshot_is_latest(workspace->snapshot) ? READ_LATEST : READ_AT_SNAPSHOT;
     return scan_filter_bind(&recorder->filter, &recorder->pattern, err);
 }
 

@@ -13,7 +13,6 @@ SerialTable predicate_table(const Context *context, const Relation *table);
 typedef struct ReadRecorder {
     Workspace *workspace;
     const PlanNode *node;
-    bool reads_columns;
 
     bool is_prepared;
     SerialTable table;
@@ -25,10 +24,9 @@ typedef struct ReadRecorder {
     uint64_t generation;
 } ReadRecorder;
 
-static inline ReadRecorder read_recorder_make(Workspace *workspace, const PlanNode *scan,
-                                              bool reads_columns)
+static inline ReadRecorder read_recorder_make(Workspace *workspace, const PlanNode *scan)
 {
-    return (ReadRecorder){.workspace = workspace, .node = scan, .reads_columns = reads_columns};
+    return (ReadRecorder){.workspace = workspace, .node = scan};
 }
 
 /* Fails with 40001 if the table's rows were replaced wholesale after the snapshot was taken. */

@@ -206,18 +206,21 @@ static Status index_next(Operator *self, bool *found, Error *err)
     return STATUS_OK;
 }
 
+bool scan_needs_column(const PlanNode *node, ColumnId column)
+{
+    for (int i = 0; i < node->carried.count; i++)
+        if (node->carried.items[i] == column)
+            return true;
+    return column_set_has(node->reads, column);
+}
+
 static int columns_needed(const PlanNode *node)
 {
     const Source *source = node->scan.table.source;
-    for (int count = source->columns.count; count > 0; count--) {
-        ColumnId column = source->first_column + count - 1;
-        if (column_set_has(node->reads, column))
-            return count;
-        for (int i = 0; i < node->carried.count; i++)
-            if (node->carried.items[i] == column)
-                return count;
-    }
-    return 0;
+    int count = source->columns.count;
+    while (count > 0 && !scan_needs_column(node, source->first_column + count - 1))
+        count--;
+    return count;
 }
 
 static Status prepare_probe(Scan *scan, Probe *probe, const IndexProbe *plan, Error *err)
@@ -244,7 +247,7 @@ static Status prepare(Operator *self, Error *err)
     }
     scan->row = &workspace->registers[rows.source->first_column];
     scan->decoded_count = columns_needed(self->node);
-    scan->recorder = read_recorder_make(workspace, self->node, scan->decoded_count > 0);
+    scan->recorder = read_recorder_make(workspace, self->node);
     scan->row_id =
         rows.row_id != COLUMN_NONE ? &workspace->registers[rows.row_id] : &scan->unused_row_id;
     workspace_own(workspace, release, scan);

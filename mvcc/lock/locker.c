@@ -222,12 +222,22 @@ static Hold *find_own_hold(const Lock *lock, const Hold *wanted)
     return found;
 }
 
-/* Grants `request` if that needs no wait, perhaps by merging it into an earlier hold. */
-static bool grant_at_once(Lock *lock, Hold *request)
+static bool is_held(const Lock *lock, const Hold *wanted)
 {
-    Hold *own = find_own_hold(lock, request);
-    if ((own == NULL || (own->members & request->members) == 0) && !lock_admits(lock, request))
+    const Hold *hold;
+    LIST_FOREACH (hold, &lock->holds, in_lock)
+        if (hold->locker == wanted->locker && hold->mode == wanted->mode &&
+            (hold->members & wanted->members) != 0)
+            return true;
+    return false;
+}
+
+/* Grants `request` if that needs no wait, perhaps by merging it into an earlier hold. */
+static bool grant_at_once(Lock *lock, Hold *request, bool keeps_turn)
+{
+    if (!is_held(lock, request) && !lock_admits(lock, request, keeps_turn))
         return false;
+    Hold *own = find_own_hold(lock, request);
     if (own == NULL) {
         lock_add_hold(lock, request);
     } else {
@@ -275,7 +285,7 @@ static Status await(Visit *visit, Locker *locker, Hold *request, Error *err)
 }
 
 /* Returns NULL if the lock is now held. Otherwise the caller must end the visit. */
-static Hold *try_acquire(Visit *visit, const Hold *wanted)
+static Hold *try_acquire(Visit *visit, const Hold *wanted, bool keeps_turn)
 {
     if (acquire_fast(wanted))
         return NULL;
@@ -283,7 +293,7 @@ static Hold *try_acquire(Visit *visit, const Hold *wanted)
     if (is_strong(request))
         publish_fast_holds(wanted->locker->manager, request->key);
     visit_lock(visit, wanted->locker->manager, request->key);
-    if (!grant_at_once(visit->lock, request))
+    if (!grant_at_once(visit->lock, request, keeps_turn))
         return request;
     visit_end(visit);
     return NULL;
@@ -293,7 +303,7 @@ Status lock_acquire(Locker *locker, LockTag tag, LockMode mode, LockScope scope,
 {
     Visit visit;
     Hold wanted = describe(locker, tag, mode, scope);
-    Hold *request = try_acquire(&visit, &wanted);
+    Hold *request = try_acquire(&visit, &wanted, false);
     if (request == NULL)
         return STATUS_OK;
     wait_begin(&visit, locker, request, NULL, false);
@@ -304,7 +314,8 @@ bool lock_try_acquire(Locker *locker, LockTag tag, LockMode mode, LockScope scop
 {
     Visit visit;
     Hold wanted = describe(locker, tag, mode, scope);
-    Hold *request = try_acquire(&visit, &wanted);
+    /* As in PostgreSQL 15, only on a row does an upgrade that would not wait pass the queue. */
+    Hold *request = try_acquire(&visit, &wanted, tag.kind != LOCK_ON_ROW);
     if (request == NULL)
         return true;
     visit_end(&visit);
@@ -320,7 +331,7 @@ bool lock_row_is_free(Locker *locker, LockTag row, LockMode mode)
     Visit visit;
     Hold wanted = describe(locker, row, mode, LOCK_SCOPE_TRANSACTION);
     visit_lock(&visit, locker->manager, key);
-    bool is_free = lock_admits(visit.lock, &wanted);
+    bool is_free = lock_admits(visit.lock, &wanted, false);
     visit_end(&visit);
     return is_free;
 }

@@ -173,11 +173,11 @@ static bool may_pass(const Lock *lock, const Hold *request)
     return request->mode <= LOCK_FOR_SHARE;
 }
 
-bool lock_admits(Lock *lock, const Hold *request)
+bool lock_admits(Lock *lock, const Hold *request, bool keeps_turn)
 {
     if (conflicts_with_holders(lock, request))
         return false;
-    const Wait *place = place_in_queue(lock, request);
+    const Wait *place = keeps_turn ? NULL : place_in_queue(lock, request);
     for (Wait *wait = TAILQ_FIRST(&lock->queue); wait != place; wait = TAILQ_NEXT(wait, in_queue))
         if (holds_conflict(wait->request, request) &&
             (!may_pass(lock, request) || ++wait->times_passed > TIMES_PASSED_MAX))

@@ -24,8 +24,9 @@ void visit_end(Visit *visit);
 
 void lock_add_hold(Lock *lock, Hold *hold);
 
-/* Whether `request` can be granted at once. If so, the caller must go on to use it. */
-bool lock_admits(Lock *lock, const Hold *request);
+/* Whether `request` can be granted at once. If so, the caller must go on to use it. Unless it
+ * `keeps_turn`, it goes ahead of the waiters that its locker already blocks. */
+bool lock_admits(Lock *lock, const Hold *request, bool keeps_turn);
 
 /* Starts the locker's wait: for the visited lock unless `request` is NULL, and for `watch` unless
  * that is NULL or over. It may end at once. */

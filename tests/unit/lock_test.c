@@ -98,10 +98,12 @@ static void test_modes_conflict_as_documented(void **state UNUSED)
 
 static void test_newcomers_queue_and_upgrades_do_not(void **state UNUSED)
 {
+    Error err;
     assert_true(takes(a, first, LOCK_ACCESS_SHARE));
     start_waiting(b, first, LOCK_ACCESS_EXCLUSIVE);
     start_waiting(c, first, LOCK_ACCESS_SHARE);
-    assert_true(takes(a, first, LOCK_EXCLUSIVE));
+    assert_false(takes(a, first, LOCK_EXCLUSIVE));
+    assert_ok(lock_acquire(a->locker, first, LOCK_EXCLUSIVE, LOCK_SCOPE_TRANSACTION, &err));
 
     Arena arena = {0};
     IntList blockers = lock_list_blockers(manager, 3, &arena);
