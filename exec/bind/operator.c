@@ -434,7 +434,7 @@ Status bind_in_list(Scope *scope, const AstExpr *syntax, Expr **expr, Error *err
         LIST_APPEND(arena, list, items.items[i]);
     }
     const Type *type = fixed.count > 2 ? common_type_if_any(arena, fixed) : NULL;
-    if (type != NULL && (type_is_row(type) || type_base(type)->element != NULL))
+    if (type != NULL && (type->oid == TYPE_RECORD || type_base(type)->element != NULL))
         type = NULL;
 
     ExprList lets = {0};

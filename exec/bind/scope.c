@@ -299,10 +299,11 @@ static Expr *make_witness(Scope *scope, Range *range)
     return expr_column(arena, mark->first_column, row.items[0]->type, TYPMOD_NONE);
 }
 
-/* `value`, or NULL where an outer join has found no row of the range. */
+/* `value`, or NULL where an outer join has found no row of the range. A join has no rows of its
+ * own. */
 static Expr *when_present(Scope *scope, Range *range, Expr *value)
 {
-    if (!range->is_nullable)
+    if (!range->is_nullable || range->source->kind == SOURCE_JOIN)
         return value;
     if (range->witness == NULL)
         range->witness = make_witness(scope, range);

@@ -107,8 +107,14 @@ static Status bind_output(Scope *scope, const AstTarget *target, RangeColumn *ou
     output->expr = expr;
 
     const char *name = target->alias;
-    if (name == NULL && target->expr->kind == AST_SUBQUERY)
+    const AstExpr *uncast = target->expr;
+    while (uncast->kind == AST_CAST)
+        uncast = uncast->left;
+    if (name == NULL && uncast->kind == AST_SUBQUERY) {
+        while (expr->kind != EXPR_SUBQUERY)
+            expr = expr->args.items[0];
         name = expr->subquery.query->targets.items[0].name;
+    }
     if (name == NULL)
         name = bind_expression_name(target->expr);
     output->name = name != NULL ? arena_copy_string(scope->arena, name) : "?column?";
