@@ -162,6 +162,7 @@ typedef enum AstStatementKind {
     STATEMENT_EXPLAIN,                 /* explain */
     STATEMENT_VACUUM,                  /* vacuum */
     STATEMENT_ANALYZE,                 /* vacuum */
+    STATEMENT_UNLISTEN,                /* name, or NULL for all */
     STATEMENT_CHECKPOINT,
 } AstStatementKind;
 

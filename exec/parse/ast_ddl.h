@@ -144,6 +144,7 @@ typedef struct AstCreateTable {
     AstOnCommit on_commit;
 
     AstQuery *query;
+    AstStatement *execute; /* In place of `query`. The session resolves it. */
     StringList column_names;
     bool with_no_data;
 } AstCreateTable;

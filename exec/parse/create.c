@@ -77,8 +77,9 @@ static void parse_table_from_query(Parser *p, AstCreateTable *table, bool is_tab
     parse_table_options(p, table, is_table);
     expect(p, KW_AS);
     if (is_table && at(p, KW_EXECUTE))
-        parser_refuse(p, "CREATE TABLE AS EXECUTE");
-    table->query = parse_select(p);
+        table->execute = parse_statement(p);
+    else
+        table->query = parse_select(p);
     table->with_no_data = parse_optional_no_data(p);
 }
 

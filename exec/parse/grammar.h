@@ -158,6 +158,6 @@ StatementParser parse_savepoint, parse_release, parse_lock;               /* tra
 StatementParser parse_set, parse_setting_reference, parse_discard;        /* setting.c */
 StatementParser parse_declare, parse_fetch, parse_close;                  /* utility.c */
 StatementParser parse_prepare, parse_execute, parse_deallocate;           /* utility.c */
-StatementParser parse_explain, parse_vacuum;                              /* utility.c */
+StatementParser parse_explain, parse_vacuum, parse_unlisten;              /* utility.c */
 StatementParser parse_copy;                                               /* copy.c */
 AstTransactionModes parse_transaction_modes(Parser *p, bool is_required); /* transaction.c */

@@ -37,6 +37,7 @@ static const StatementForm forms[] = {
     {KW_ANALYZE, STATEMENT_ANALYZE, "ANALYZE", parse_vacuum},
     {KW_ANALYSE, STATEMENT_ANALYZE, "ANALYZE", parse_vacuum},
     {KW_CHECKPOINT, STATEMENT_CHECKPOINT, "CHECKPOINT", NULL},
+    {KW_UNLISTEN, STATEMENT_UNLISTEN, "UNLISTEN", parse_unlisten},
     {KW_CREATE, STATEMENT_CREATE_TABLE, "CREATE", parse_create},
     {KW_ALTER, STATEMENT_ALTER, "ALTER", parse_alter},
     {KW_DROP, STATEMENT_DROP, "DROP", parse_drop},
@@ -48,9 +49,9 @@ static const StatementForm forms[] = {
 
 /* What PostgreSQL also has. */
 static const char *const missing_statements[] = {
-    "CALL",           "CLUSTER",  "DO",     "GRANT",          "IMPORT FOREIGN SCHEMA",
-    "LISTEN",         "LOAD",     "NOTIFY", "REASSIGN OWNED", "REVOKE",
-    "SECURITY LABEL", "UNLISTEN",
+    "CALL",           "CLUSTER", "DO",     "GRANT",          "IMPORT FOREIGN SCHEMA",
+    "LISTEN",         "LOAD",    "NOTIFY", "REASSIGN OWNED", "REVOKE",
+    "SECURITY LABEL",
 };
 
 bool parser_at_query(Parser *p)

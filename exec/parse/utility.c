@@ -90,6 +90,12 @@ void parse_close(Parser *p, AstStatement *statement)
         statement->name = parse_name(p);
 }
 
+void parse_unlisten(Parser *p, AstStatement *statement)
+{
+    if (!take(p, '*'))
+        statement->name = parse_name(p);
+}
+
 void parse_prepare(Parser *p, AstStatement *statement)
 {
     AstPrepare *prepare = &statement->prepare;

@@ -37,11 +37,6 @@ void binding_release(Binding *binding)
     memory_free(binding);
 }
 
-static bool is_write(const Query *query)
-{
-    return query->kind != QUERY_SELECT && query->kind != QUERY_SET_OPERATION;
-}
-
 static ResultColumn describe_target(const Target *target)
 {
     ResultColumn column = {target->name, target->expr->type, target->expr->typmod,
@@ -57,10 +52,10 @@ static ResultColumn describe_target(const Target *target)
 static void describe(Binding *binding)
 {
     const Query *query = binding->bound.query;
-    binding->writes = is_write(query);
+    binding->writes = query_is_write(query);
     for (int i = 0; i < query->with.count; i++)
-        binding->writes |= is_write(query->with.items[i]->query);
-    if (is_write(query) && query->output_count == 0)
+        binding->writes |= query_is_write(query->with.items[i]->query);
+    if (query_is_write(query) && query->output_count == 0)
         return;
 
     ResultColumn *columns = ARENA_ARRAY(&binding->arena, ResultColumn, query->output_count);

@@ -138,8 +138,27 @@ static Status command_query(Session *session, Command *command, Error *err)
     return status;
 }
 
+/* Turns CREATE TABLE AS EXECUTE into the same with the prepared query and its arguments. */
+static Status expand_execute(Session *session, Command *command, Error *err)
+{
+    AstStatement *syntax = arena_copy(command->arena, command->syntax, sizeof *syntax);
+    Prepared *prepared;
+    TRY(execute_resolve(session, &syntax->create_table.execute->execute, command->arena, &prepared,
+                        &command->parameters, err));
+    if (query_is_write(prepared->binding->bound.query))
+        return error_raise(err, SQLSTATE_WRONG_OBJECT_TYPE, "prepared statement is not a SELECT");
+    syntax->create_table.query = prepared->syntax->query;
+    command->syntax = syntax;
+    command->parameter_types = prepared->request.parameter_types;
+    command->parameter_count = prepared->request.parameter_count;
+    return STATUS_OK;
+}
+
 static Status command_define(Session *session, Command *command, Error *err)
 {
+    if (command->syntax->kind == STATEMENT_CREATE_TABLE_AS &&
+        command->syntax->create_table.execute != NULL)
+        TRY(expand_execute(session, command, err));
     TRY(block_fix_snapshot(session, err));
     Binding *types;
     TRY(command_bind(session, command, NULL, &types, err));
@@ -181,6 +200,7 @@ static const struct {
     [STATEMENT_EXPLAIN] = {.run = command_explain, .describe = describe_explain},
     [STATEMENT_VACUUM] = {.run = command_vacuum},
     [STATEMENT_ANALYZE] = {.run = command_vacuum},
+    [STATEMENT_UNLISTEN] = {.run = command_unlisten},
     [STATEMENT_CHECKPOINT] = {.run = command_checkpoint},
 };
 

@@ -98,5 +98,5 @@ CommandFunction command_prepare, command_execute, command_deallocate;
 CommandFunction command_declare, command_fetch, command_close;
 CommandFunction command_copy, command_explain;
 CommandFunction command_lock, command_set_constraints, command_discard, command_vacuum,
-    command_checkpoint;
+    command_checkpoint, command_unlisten;
 DescribeFunction describe_show, describe_execute, describe_fetch, describe_explain;

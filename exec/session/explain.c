@@ -119,8 +119,10 @@ static Status bind_subject(Session *session, const Command *command, bool analyz
 {
     const AstStatement *subject = command->syntax->explain.statement;
     if (subject->kind == STATEMENT_EXECUTE) {
-        TRY(execute_resolve(session, &subject->execute, command->arena, binding, parameters, err));
-        binding_retain(*binding);
+        Prepared *prepared;
+        TRY(execute_resolve(session, &subject->execute, command->arena, &prepared, parameters,
+                            err));
+        *binding = binding_retain(prepared->binding);
         return STATUS_OK;
     }
     const AstQuery *query = statement_query(subject);

@@ -213,13 +213,11 @@ static Status evaluate_arguments(Context *context, AstExprList args, TypeList ty
     return STATUS_OK;
 }
 
-Status execute_resolve(Session *session, const AstExecute *execute, Arena *arena, Binding **binding,
-                       const Value **arguments, Error *err)
+Status execute_resolve(Session *session, const AstExecute *execute, Arena *arena,
+                       Prepared **prepared, const Value **arguments, Error *err)
 {
-    Prepared *prepared;
-    TRY(find_for_execute(session, execute->name, &prepared, err));
-    *binding = prepared->binding;
-    TypeList types = prepared->binding->bound.parameter_types;
+    TRY(find_for_execute(session, execute->name, prepared, err));
+    TypeList types = (*prepared)->binding->bound.parameter_types;
     if (types.count > 0 && execute->args.count != types.count) {
         error_set(err, SQLSTATE_SYNTAX_ERROR,
                   "wrong number of parameters for prepared statement \"%s\"", execute->name);
@@ -245,9 +243,9 @@ Status describe_execute(Session *session, const AstStatement *syntax, UNUSED Are
 
 Status command_execute(Session *session, Command *command, Error *err)
 {
-    Binding *binding;
+    Prepared *prepared;
     const Value *arguments;
-    TRY(execute_resolve(session, &command->syntax->execute, command->arena, &binding, &arguments,
+    TRY(execute_resolve(session, &command->syntax->execute, command->arena, &prepared, &arguments,
                         err));
-    return query_run(session, binding, arguments, command->output, &command->tag, err);
+    return query_run(session, prepared->binding, arguments, command->output, &command->tag, err);
 }

@@ -44,9 +44,9 @@ Status statements_find(Session *session, const char *name, Prepared **prepared, 
 void statements_remove(Session *session, const char *name);
 void statements_remove_named(Session *session);
 
-/* Checks a parameter's value against the rules of its type, if that is a domain. */
+/* Checks a parameter's value against the rules of the domains in its type. */
 Status parameter_check(Session *session, const Type *type, Value value, Arena *arena, Error *err);
 
-/* The binding that EXECUTE names, current and locked, and its arguments, made in `arena`. */
-Status execute_resolve(Session *session, const AstExecute *execute, Arena *arena, Binding **binding,
-                       const Value **arguments, Error *err);
+/* The statement that EXECUTE names, current and locked, and its arguments, made in `arena`. */
+Status execute_resolve(Session *session, const AstExecute *execute, Arena *arena,
+                       Prepared **prepared, const Value **arguments, Error *err);

@@ -215,6 +215,8 @@ static void test_parameters_reach_cursors_and_obey_domains(void **state)
     expect(f, "CREATE DOMAIN positive int CHECK (VALUE > 0); CREATE TABLE u (p positive)",
            "CREATE DOMAIN;CREATE TABLE;");
     assert_fails(run_unnamed(f, "INSERT INTO u VALUES ($1)", "-1"), "23514");
+    assert_fails(run_unnamed(f, "SELECT $1::positive[]", "{1,0}"), "23514");
+    assert_fails(run_unnamed(f, "SELECT $1::u", "(0)"), "23514");
     assert_fails(run_unnamed(f, "SELECT $1::text", NULL), "08P01");
     assert_ok(run_unnamed(f, "BEGIN", NULL));
     assert_ok(run_unnamed(f, "DECLARE c CURSOR FOR SELECT $1::text || '!'", "hello"));
