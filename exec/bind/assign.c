@@ -167,21 +167,21 @@ Status assign_defaults(const WriteTarget *target, RowValues values, Error *err)
     return STATUS_OK;
 }
 
-/* Each column runs the subquery for itself. */
 static Status bind_subquery_values(Scope *scope, const AstExpr *syntax, ExprList *values,
-                                   Error *err)
+                                   ComputedList *shared, Error *err)
 {
     Expr *record;
     TRY(bind_row_subquery(scope, syntax, &record, err));
-    if (record->type->field_count > 1 && expr_volatility(record) == VOLATILE)
-        return error_unsupported(err, "assigning several columns from a volatile subquery");
+    ColumnId column = binder_new_columns(scope->binder, 1);
+    LIST_APPEND(scope->arena, shared, (Computed){record, column});
+    record = expr_column(scope->arena, column, record->type, TYPMOD_NONE);
     for (int i = 0; i < record->type->field_count; i++)
         LIST_APPEND(scope->arena, values, build_field(scope->arena, record, i));
     return STATUS_OK;
 }
 
 static Status bind_assigned_values(Scope *scope, const AstAssignment *assignment, ExprList *values,
-                                   Error *err)
+                                   ComputedList *shared, Error *err)
 {
     const AstExpr *syntax = assignment->value;
     if (!assignment->is_multiple) {
@@ -192,7 +192,7 @@ static Status bind_assigned_values(Scope *scope, const AstAssignment *assignment
     if (syntax->kind == AST_ROW)
         TRY(bind_row_items(scope, syntax->args, true, values, err));
     else if (syntax->kind == AST_SUBQUERY)
-        TRY(bind_subquery_values(scope, syntax, values, err));
+        TRY(bind_subquery_values(scope, syntax, values, shared, err));
     else
         return error_raise_at(err, ast_expr_start(syntax), SQLSTATE_FEATURE_NOT_SUPPORTED,
                               "source for a multiple-column UPDATE item must be a sub-SELECT or "
@@ -204,13 +204,13 @@ static Status bind_assigned_values(Scope *scope, const AstAssignment *assignment
 }
 
 Status bind_assignments(const WriteTarget *target, AstAssignmentList syntax, RowValues *values,
-                        Error *err)
+                        ComputedList *shared, Error *err)
 {
     NewRow row = new_row(target, false, AST_OVERRIDING_NOTHING);
     target->scope->clause = CLAUSE_UPDATE;
     for (int i = 0; i < syntax.count; i++) {
         ExprList given = {0};
-        TRY(bind_assigned_values(target->scope, &syntax.items[i], &given, err));
+        TRY(bind_assigned_values(target->scope, &syntax.items[i], &given, shared, err));
         for (int j = 0; j < given.count; j++)
             TRY(assign(&row, &syntax.items[i].columns.items[j], given.items[j], err));
     }

@@ -22,7 +22,7 @@ Status assign_inserted(const InsertedColumns *columns, ExprList given, RowValues
 Status assign_defaults(const WriteTarget *target, RowValues values, Error *err);
 
 Status bind_assignments(const WriteTarget *target, AstAssignmentList syntax, RowValues *values,
-                        Error *err);
+                        ComputedList *shared, Error *err);
 
 /* Casts a value as for a column of that name and type. `what` is "expression" or the like. */
 Status coerce_for_column(Binder *binder, Expr **expr, const Column *column, const char *what,

@@ -38,32 +38,6 @@ static bool includes(ExprList whole, ExprList part)
     return true;
 }
 
-/* Sure when it says so, but it sees only through AND and OR. */
-static bool implies(const Expr *given, const Expr *wanted)
-{
-    if (expr_equal(given, wanted))
-        return true;
-    if (wanted->kind == EXPR_AND || given->kind == EXPR_OR) {
-        bool splits_wanted = wanted->kind == EXPR_AND;
-        ExprList parts = splits_wanted ? wanted->args : given->args;
-        for (int i = 0; i < parts.count; i++) {
-            if (!(splits_wanted ? implies(given, parts.items[i]) : implies(parts.items[i], wanted)))
-                return false;
-        }
-        return true;
-    }
-    for (int i = 0; given->kind == EXPR_AND && i < given->args.count; i++) {
-        if (implies(given->args.items[i], wanted))
-            return true;
-    }
-    for (int i = 0; wanted->kind == EXPR_OR && given->kind != EXPR_AND && i < wanted->args.count;
-         i++) {
-        if (implies(given, wanted->args.items[i]))
-            return true;
-    }
-    return false;
-}
-
 /* x = true is x, and x = false is NOT x: tools write a flag either way. */
 static Status plain_truth(void *arena, const Expr *expr, UNUSED bool is_in_subquery,
                           Expr **replacement, UNUSED Error *err)
@@ -78,7 +52,7 @@ static Status plain_truth(void *arena, const Expr *expr, UNUSED bool is_in_subqu
 }
 
 static Status is_inferred(const WriteTarget *target, const Index *index, ExprList keys,
-                          const Expr *predicate, bool *matches, Error *err)
+                          Expr *predicate, bool *matches, Error *err)
 {
     Arena *arena = target->scope->arena;
     ExprList own = {0};
@@ -98,7 +72,7 @@ static Status is_inferred(const WriteTarget *target, const Index *index, ExprLis
     Expr *required;
     TRY(decode(target, index->predicate, &required, err));
     TRY(expr_replace(arena, &required, plain_truth, arena, err));
-    *matches = predicate != NULL && implies(predicate, required);
+    *matches = predicate != NULL && expr_implies(predicate, required);
     return STATUS_OK;
 }
 
@@ -176,7 +150,7 @@ Status bind_on_conflict(const WriteTarget *target, const AstOnConflict *syntax, 
         TRY(write_target_copy(target, "excluded", &excluded, err));
         bound->first_excluded_column = excluded.table->first_column;
         LIST_APPEND(scope->arena, &scope->visible, excluded.range);
-        TRY(bind_assignments(target, syntax->assignments, &bound->values, err));
+        TRY(bind_assignments(target, syntax->assignments, &bound->values, &bound->shared, err));
         TRY(bind_condition(scope, CLAUSE_WHERE, "WHERE", syntax->where, &bound->where, err));
         scope->visible.count--;
     }

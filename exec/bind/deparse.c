@@ -45,10 +45,25 @@ Status deparse_expr(Context *context, const Expr *expr, DeparseNamer *namer, voi
     return finish(&printer);
 }
 
+/* A user may pair any expression with any table. */
+static Status check_row_columns(Printer *printer, Bytes stored, int width, Error *err)
+{
+    ReferenceList references;
+    TRY(stored_references(printer->context->catalog, stored, &printer->arena, &references, err));
+    for (int i = 0; i < references.count; i++) {
+        if (references.items[i].kind == REFERENCE_ROW_COLUMN && references.items[i].column >= width)
+            return error_raise(err, SQLSTATE_INVALID_PARAMETER_VALUE,
+                               "expression contains variables of another relation");
+    }
+    return STATUS_OK;
+}
+
 /* Gives NULL on failure. */
 static const Expr *open_stored_expr(Printer *printer, Bytes stored, const Relation *table)
 {
     int column_count = table != NULL ? table->column_count : 1;
+    if (!printer_check(printer, check_row_columns(printer, stored, column_count, printer->err)))
+        return NULL;
     for (int i = 0; i < column_count; i++)
         printer_meaning(printer, i)->name = table != NULL ? table->columns[i].name : NULL;
     Expr *expr;

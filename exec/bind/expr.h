@@ -77,6 +77,23 @@ typedef enum Comparison {
     COMPARE_NOT_DISTINCT,
 } Comparison;
 
+/* Whether a comparison holds, given the sign of `left - right`. */
+static inline bool comparison_holds(Comparison comparison, int order)
+{
+    /* A bit for each of less, equal and greater. */
+    static const uint8_t accepted[] = {
+        [COMPARE_EQUAL] = 2,      [COMPARE_NOT_EQUAL] = 5,    [COMPARE_LESS] = 1,
+        [COMPARE_LESS_EQUAL] = 3, [COMPARE_GREATER] = 4,      [COMPARE_GREATER_EQUAL] = 6,
+        [COMPARE_DISTINCT] = 5,   [COMPARE_NOT_DISTINCT] = 2,
+    };
+    return accepted[comparison] >> (1 + (order > 0) - (order < 0)) & 1;
+}
+
+static inline bool comparison_is_strict(Comparison comparison)
+{
+    return comparison != COMPARE_DISTINCT && comparison != COMPARE_NOT_DISTINCT;
+}
+
 typedef enum Test {
     TEST_NULL,
     TEST_NOT_NULL,
@@ -164,6 +181,12 @@ Expr *expr_compare(Arena *arena, Comparison comparison, Expr *left, Expr *right)
 
 /* Whether the two compute the same thing, apart from the names of their bindings. */
 bool expr_equal(const Expr *a, const Expr *b);
+
+/* Looks through relabellings that change neither order nor equality. */
+Expr *expr_without_relabel(Expr *expr);
+
+/* Whether `goal` is true whenever `known` is. May say no wrongly. */
+bool expr_implies(Expr *known, Expr *goal);
 
 /* That of its most volatile part, subqueries included. */
 Volatility expr_volatility(const Expr *expr);

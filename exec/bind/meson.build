@@ -10,6 +10,7 @@ sources += files(
   'expr.c',
   'from.c',
   'grouping.c',
+  'implication.c',
   'indirection.c',
   'literal.c',
   'lookup.c',

@@ -133,7 +133,7 @@ Status bind_update_or_delete(Scope *scope, Error *err)
     TRY(bind_returning(scope, err));
     if (query->kind == QUERY_DELETE)
         return STATUS_OK;
-    return bind_assignments(&target, syntax->assignments, &query->values, err);
+    return bind_assignments(&target, syntax->assignments, &query->values, &query->shared, err);
 }
 
 static Status bind_merge_clause(const WriteTarget *target, const AstMergeClause *syntax,
@@ -148,7 +148,7 @@ static Status bind_merge_clause(const WriteTarget *target, const AstMergeClause 
         clause->action = QUERY_DELETE;
     if (syntax->action == AST_UPDATE) {
         clause->action = QUERY_UPDATE;
-        return bind_assignments(target, syntax->assignments, &clause->values, err);
+        return bind_assignments(target, syntax->assignments, &clause->values, &clause->shared, err);
     }
     if (syntax->action != AST_INSERT)
         return STATUS_OK;

@@ -149,6 +149,14 @@ struct WindowSpec {
  * value in an update, and stands for a dropped or generated column in an insert. */
 typedef Expr **RowValues;
 
+/* WITH CHECK OPTION: a condition on the target's columns that each written row must meet. */
+typedef struct ViewCheck {
+    const char *view;
+    Expr *condition;
+} ViewCheck;
+
+typedef LIST(ViewCheck) ViewCheckList;
+
 typedef enum ConflictAction {
     CONFLICT_FAIL,
     CONFLICT_DO_NOTHING,
@@ -160,6 +168,7 @@ typedef struct OnConflict {
     IndexList arbiters;
     ColumnId first_excluded_column; /* The proposed row. The existing one is the target's. */
     RowValues values;
+    ComputedList shared;
     Expr *where;
 } OnConflict;
 
@@ -177,6 +186,7 @@ typedef struct MergeClause {
     Expr *condition;
     QueryKind action; /* QUERY_SELECT for DO NOTHING. */
     RowValues values;
+    ComputedList shared;
 } MergeClause;
 
 typedef enum SetOperation {
@@ -230,6 +240,9 @@ struct Query {
      * for DELETE). */
     Source *target;
     RowValues values;
+    ComputedList
+        shared; /* Computed before `values`, here and in the clauses: SET (a, b) = (SELECT ...). */
+    ViewCheckList view_checks;
     const char *current_of; /* WHERE CURRENT OF this cursor. */
     OnConflict on_conflict;
     LIST(MergeClause) merge_clauses;

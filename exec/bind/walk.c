@@ -59,10 +59,16 @@ static bool walk_writes(const Walk *walk, Query *query)
     int width = query->target->columns.count;
     for (int i = 0; i < query->merge_clauses.count; i++) {
         MergeClause *clause = &query->merge_clauses.items[i];
-        if (!walk_slot(walk, &clause->condition) || !walk_slots(walk, clause->values, width))
+        if (!walk_slot(walk, &clause->condition) || !walk_slots(walk, clause->values, width) ||
+            !walk_computed(walk, clause->shared))
             return false;
     }
-    return walk_slots(walk, query->values, width) &&
+    for (int i = 0; i < query->view_checks.count; i++) {
+        if (!walk_slot(walk, &query->view_checks.items[i].condition))
+            return false;
+    }
+    return walk_slots(walk, query->values, width) && walk_computed(walk, query->shared) &&
+           walk_computed(walk, query->on_conflict.shared) &&
            walk_slots(walk, query->on_conflict.values, width) &&
            walk_slot(walk, &query->on_conflict.where);
 }

@@ -1,6 +1,7 @@
 #include "exec/bind/write_target.h"
 
 #include "base/stack.h"
+#include "catalog/object.h"
 #include "exec/bind/build.h"
 #include "exec/bind/from.h"
 
@@ -62,7 +63,7 @@ static Status look_through(void *owner, const Expr *expr, UNUSED bool is_in_subq
 }
 
 /* Finds the table under `source`, and restates each view's outputs in terms of its columns. */
-static Status unfold(WriteTarget *target, Source *source, Error *err)
+static Status unfold(WriteTarget *target, Source *source, bool is_checked, Error *err)
 {
     Arena *arena = target->scope->arena;
     TRY(stack_check(err));
@@ -80,9 +81,15 @@ static Status unfold(WriteTarget *target, Source *source, Error *err)
     if (obstacle != NULL)
         return refuse_view(target, relation, obstacle, err);
     Source *inner = query->from.items[0];
-    TRY(unfold(target, inner, err));
+    const char *option = option_value(relation->options, "check_option");
+    TRY(unfold(target, inner, is_checked || (option != NULL && string_equal(option, "cascaded")),
+               err));
     TRY(expr_replace(arena, &query->where, look_through, inner, err));
-    target->condition = build_logic(arena, EXPR_AND, target->condition, query->where);
+    if (query->where != NULL)
+        target->condition =
+            build_logic(arena, EXPR_AND, target->condition, build_at(arena, query->where, -1));
+    if (query->where != NULL && (is_checked || option != NULL))
+        LIST_APPEND(arena, &target->checks, (ViewCheck){relation->name, query->where});
 
     if (target->defaults == NULL)
         target->defaults = ARENA_ARRAY(arena, Bytes, target->table->columns.count);
@@ -105,7 +112,7 @@ static Status describe(Scope *scope, const Relation *named, const char *alias, W
     *target = (WriteTarget){.scope = scope, .named = named};
     Source *source;
     TRY(source_of_relation(scope->binder, named, &source, err));
-    TRY(unfold(target, source, err));
+    TRY(unfold(target, source, false, err));
     target->table->alias = alias != NULL ? arena_copy_string(scope->arena, alias) : NULL;
     Range *range = target->range =
         scope_add_range(scope, source, alias != NULL ? target->table->alias : named->name);
@@ -140,6 +147,32 @@ static Status check_writable(QueryKind kind, const Relation *relation, Error *er
     return STATUS_ERROR;
 }
 
+static Status move_to_target(void *owner, const Expr *expr, UNUSED bool is_in_subquery,
+                             Expr **replacement, UNUSED Error *err)
+{
+    const WriteTarget *copy = owner;
+    int index = table_column(copy, expr);
+    if (index >= 0)
+        *replacement =
+            expr_column(copy->scope->arena, copy->scope->query->target->first_column + index,
+                        expr->type, expr->typmod);
+    return STATUS_OK;
+}
+
+/* The views are read again, since a subquery in WHERE may be running while a row is checked. */
+static Status add_view_checks(const WriteTarget *target, Error *err)
+{
+    Scope *scope = target->scope;
+    WriteTarget copy;
+    TRY(write_target_copy(target, NULL, &copy, err));
+    scope->ranges.count--;
+    for (int i = 0; i < copy.checks.count; i++)
+        TRY(expr_replace(scope->arena, &copy.checks.items[i].condition, move_to_target, &copy,
+                         err));
+    scope->query->view_checks = copy.checks;
+    return STATUS_OK;
+}
+
 Status write_target_open(Scope *scope, WriteTarget *target, Error *err)
 {
     const AstSource *syntax = scope->syntax->target;
@@ -148,7 +181,9 @@ Status write_target_open(Scope *scope, WriteTarget *target, Error *err)
     TRY(check_writable(scope->query->kind, named, err));
     TRY(describe(scope, named, syntax->alias, target, err));
     scope->query->target = target->table;
-    return STATUS_OK;
+    if (target->checks.count == 0 || scope->query->kind == QUERY_DELETE)
+        return STATUS_OK;
+    return add_view_checks(target, err);
 }
 
 Status write_target_copy(const WriteTarget *target, const char *name, WriteTarget *copy, Error *err)

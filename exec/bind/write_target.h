@@ -8,8 +8,9 @@ typedef struct WriteTarget {
     const Relation *named; /* The table or view that the statement names. */
     Range *range;          /* Its columns, in terms of the table's. Not yet visible. */
     Source *table;
-    Expr *condition; /* What the views ask of a row; NULL if nothing. */
-    Bytes *defaults; /* For each of the table's columns, a view's default in its stead. */
+    Expr *condition;      /* What the views ask of a row; NULL if nothing. */
+    ViewCheckList checks; /* The parts of that which new rows must meet too, innermost first. */
+    Bytes *defaults;      /* For each of the table's columns, a view's default in its stead. */
 } WriteTarget;
 
 /* Finds and locks the relation that the scope's statement writes, and sets Query.target. */

@@ -13,9 +13,6 @@ bool expr_contains(const Expr *expr, ExprKind kind);
 bool expr_is_set_call(const Expr *expr);
 bool expr_contains_set_call(const Expr *expr);
 
-/* Looks through relabellings that change neither order nor equality. */
-Expr *expr_without_relabel(Expr *expr);
-
 /* Whether `condition` cannot be true when all of `columns` are NULL. */
 bool condition_rejects_nulls(const Expr *condition, ColumnSet columns);
 
@@ -35,23 +32,6 @@ void conditions_split(Arena *arena, Expr *condition, ExprList *conditions);
 
 /* `a < b` is `b > a`. */
 Comparison comparison_mirrored(Comparison comparison);
-
-/* Whether a comparison holds, given the sign of `left - right`. */
-static inline bool comparison_holds(Comparison comparison, int order)
-{
-    /* A bit for each of less, equal and greater. */
-    static const uint8_t accepted[] = {
-        [COMPARE_EQUAL] = 2,      [COMPARE_NOT_EQUAL] = 5,    [COMPARE_LESS] = 1,
-        [COMPARE_LESS_EQUAL] = 3, [COMPARE_GREATER] = 4,      [COMPARE_GREATER_EQUAL] = 6,
-        [COMPARE_DISTINCT] = 5,   [COMPARE_NOT_DISTINCT] = 2,
-    };
-    return accepted[comparison] >> (1 + (order > 0) - (order < 0)) & 1;
-}
-
-static inline bool comparison_is_strict(Comparison comparison)
-{
-    return comparison != COMPARE_DISTINCT && comparison != COMPARE_NOT_DISTINCT;
-}
 
 static inline bool expr_binds(const Expr *expr)
 {

@@ -12,10 +12,16 @@ static Status prepare_expr(Planner *planner, PlanNode *node, Expr **expr, Error 
     return STATUS_OK;
 }
 
-static Status prepare_values(Planner *planner, PlanNode *node, RowValues *values, Error *err)
+static Status prepare_values(Planner *planner, PlanNode *node, RowValues *values,
+                             ComputedList *shared, Error *err)
 {
     if (*values == NULL)
         return STATUS_OK;
+    TRY(rewrite_computed(planner, *shared, shared, err));
+    for (int i = 0; i < shared->count; i++) {
+        node_provides(planner, node, column_set_range(planner->arena, shared->items[i].column, 1));
+        node_uses(planner, node, shared->items[i].expr);
+    }
     int count = node->modify.target.source->relation->column_count;
     *values = arena_copy(planner->arena, *values, count * sizeof **values);
     for (int i = 0; i < count; i++)
@@ -26,7 +32,13 @@ static Status prepare_values(Planner *planner, PlanNode *node, RowValues *values
 static Status prepare_actions(Planner *planner, const Query *query, PlanNode *node, Error *err)
 {
     node->modify.values = query->values;
-    TRY(prepare_values(planner, node, &node->modify.values, err));
+    node->modify.shared = query->shared;
+    TRY(prepare_values(planner, node, &node->modify.values, &node->modify.shared, err));
+    for (int i = 0; i < query->view_checks.count; i++) {
+        ViewCheck check = query->view_checks.items[i];
+        TRY(prepare_expr(planner, node, &check.condition, err));
+        LIST_APPEND(planner->arena, &node->modify.view_checks, check);
+    }
 
     OnConflict *on_conflict = &node->modify.on_conflict;
     *on_conflict = query->on_conflict;
@@ -34,13 +46,13 @@ static Status prepare_actions(Planner *planner, const Query *query, PlanNode *no
         node_provides(planner, node,
                       column_set_range(planner->arena, on_conflict->first_excluded_column,
                                        query->target->columns.count));
-        TRY(prepare_values(planner, node, &on_conflict->values, err));
+        TRY(prepare_values(planner, node, &on_conflict->values, &on_conflict->shared, err));
         TRY(prepare_expr(planner, node, &on_conflict->where, err));
     }
     for (int i = 0; i < query->merge_clauses.count; i++) {
         MergeClause clause = query->merge_clauses.items[i];
         TRY(prepare_expr(planner, node, &clause.condition, err));
-        TRY(prepare_values(planner, node, &clause.values, err));
+        TRY(prepare_values(planner, node, &clause.values, &clause.shared, err));
         LIST_APPEND(planner->arena, &node->modify.merge_clauses, clause);
     }
     return STATUS_OK;

@@ -210,6 +210,8 @@ struct PlanNode {
             QueryKind kind;
             TableRows target;
             RowValues values;
+            ComputedList shared;
+            ViewCheckList view_checks;
             OnConflict on_conflict;
             LIST(MergeClause) merge_clauses;
             Recheck recheck;

@@ -2,6 +2,7 @@
  * first that applies to a row is taken. */
 #include "exec/run/operator.h"
 #include "exec/run/recheck.h"
+#include "exec/run/violation.h"
 #include "exec/run/writer.h"
 
 typedef struct Action {
@@ -20,6 +21,7 @@ typedef struct Modify {
     const Value *row_id;
     ActionList when_matched;
     ActionList when_unmatched;
+    Program *view_checks;
     Rechecker rechecker;
     Buffer *newest;
 
@@ -29,15 +31,19 @@ typedef struct Modify {
     Arena *excluded_arena; /* Generated values of the proposed row must outlast the update's. */
 } Modify;
 
-static Status prepare_action(Modify *modify, QueryKind kind, Expr *condition, RowValues values,
-                             Action *action, Error *err)
+static Status prepare_action(Modify *modify, MergeClause clause, Action *action, Error *err)
 {
+    QueryKind kind = clause.action;
+    RowValues values = clause.values;
     static const Expr null = {.kind = EXPR_CONSTANT, .constant.is_null = true};
     const Relation *table = modify->writer->table;
     Compiler compiler = compiler_make(modify->base.workspace);
     *action = (Action){.kind = kind};
-    TRY(compile_condition(&compiler, condition, err));
+    TRY(compile_condition(&compiler, clause.condition, err));
     action->condition = compiler_finish(&compiler);
+    for (int i = 0; i < clause.shared.count; i++)
+        TRY(compile_into(&compiler, clause.shared.items[i].expr,
+                         &modify->base.workspace->registers[clause.shared.items[i].column], err));
     for (int i = 0; values != NULL && i < table->column_count; i++) {
         bool is_kept = kind == QUERY_UPDATE && !table->columns[i].is_dropped;
         if (values[i] != NULL || !is_kept)
@@ -51,7 +57,7 @@ static Status prepare_action(Modify *modify, QueryKind kind, Expr *condition, Ro
 static Status add_action(Modify *modify, MergeClause clause, Error *err)
 {
     Action action;
-    TRY(prepare_action(modify, clause.action, clause.condition, clause.values, &action, err));
+    TRY(prepare_action(modify, clause, &action, err));
     ActionList *list = clause.when_matched ? &modify->when_matched : &modify->when_unmatched;
     LIST_APPEND(&modify->base.workspace->arena, list, action);
     return STATUS_OK;
@@ -82,8 +88,8 @@ static Status prepare_conflict(Modify *modify, const OnConflict *clause, Error *
             if (clause->values[index->keys[j].column] != NULL)
                 modify->conflict_lock = LOCK_FOR_UPDATE;
     }
-    return prepare_action(modify, QUERY_UPDATE, clause->where, clause->values, &modify->on_conflict,
-                          err);
+    MergeClause update = {true, clause->where, QUERY_UPDATE, clause->values, clause->shared};
+    return prepare_action(modify, update, &modify->on_conflict, err);
 }
 
 static Status prepare(Operator *self, Error *err)
@@ -105,10 +111,18 @@ static Status prepare(Operator *self, Error *err)
     TRY(rechecker_prepare(&modify->rechecker, workspace,
                           (TableRowsList){&target, kind != QUERY_INSERT, 0}, &node->modify.recheck,
                           err));
+    modify->view_checks = ARENA_ARRAY(&workspace->arena, Program, node->modify.view_checks.count);
+    for (int i = 0; i < node->modify.view_checks.count; i++) {
+        Compiler compiler = compiler_make(workspace);
+        TRY(compile_condition(&compiler, node->modify.view_checks.items[i].condition, err));
+        modify->view_checks[i] = compiler_finish(&compiler);
+    }
     for (int i = 0; i < node->modify.merge_clauses.count; i++)
         TRY(add_action(modify, node->modify.merge_clauses.items[i], err));
     if (kind != QUERY_MERGE)
-        TRY(add_action(modify, (MergeClause){kind != QUERY_INSERT, NULL, kind, node->modify.values},
+        TRY(add_action(modify,
+                       (MergeClause){kind != QUERY_INSERT, NULL, kind, node->modify.values,
+                                     node->modify.shared},
                        err));
     return conflict == CONFLICT_FAIL ? STATUS_OK
                                      : prepare_conflict(modify, &node->modify.on_conflict, err);
@@ -218,7 +232,8 @@ static Status update_conflict(Modify *modify, RowId holder, bool *is_settled, bo
         return STATUS_OK;
     claim.newest = modify->latest;
     TRY(update_row(modify, &modify->on_conflict, &claim, err));
-    ASSERT(claim.outcome == ROW_DONE);
+    /* A subquery in SET may have run a write of WITH, which has changed the row first. */
+    *is_written = claim.outcome == ROW_DONE;
     return STATUS_OK;
 }
 
@@ -289,6 +304,25 @@ static Status write_matched(Modify *modify, bool *is_written, Error *err)
     return *is_written ? STATUS_OK : write_unmatched(modify, is_written, err);
 }
 
+/* Puts the written row in the target's registers, for the views' checks and for RETURNING. */
+static Status show_new_row(Modify *modify, Error *err)
+{
+    const PlanNode *node = modify->base.node;
+    ViewCheckList checks = node->modify.view_checks;
+    if (!node->modify.returns_rows && checks.count == 0)
+        return STATUS_OK;
+    rechecker_save(&modify->rechecker);
+    memcpy(modify->row, modify->writer->new_row, modify->row_bytes);
+    for (int i = 0; i < checks.count; i++) {
+        bool passes;
+        TRY(program_test(&modify->view_checks[i], &passes, err));
+        if (!passes)
+            return violation_of_view(modify->base.workspace->context, modify->writer->table,
+                                     checks.items[i].view, modify->row, err);
+    }
+    return STATUS_OK;
+}
+
 static Status next(Operator *self, bool *found, Error *err)
 {
     Modify *modify = (Modify *)self;
@@ -302,10 +336,8 @@ static Status next(Operator *self, bool *found, Error *err)
         TRY(modify->row_id->is_null ? write_unmatched(modify, &is_written, err)
                                     : write_matched(modify, &is_written, err));
         self->workspace->rows_written += is_written && node->modify.is_top_level;
-    }
-    if (node->modify.kind != QUERY_DELETE) {
-        rechecker_save(&modify->rechecker);
-        memcpy(modify->row, modify->writer->new_row, modify->row_bytes);
+        if (is_written && node->modify.kind != QUERY_DELETE)
+            TRY(show_new_row(modify, err));
     }
     return STATUS_OK;
 }

@@ -76,6 +76,15 @@ Status violation_of_not_null(Context *context, const Relation *table, int column
     return violation_names(table, NULL, err);
 }
 
+Status violation_of_view(Context *context, const Relation *table, const char *view,
+                         const Value *row, Error *err)
+{
+    error_set(err, SQLSTATE_WITH_CHECK_OPTION_VIOLATION,
+              "new row violates check option for view \"%s\"", view);
+    detail_row(context, table, row, err);
+    return STATUS_ERROR;
+}
+
 Status violation_of_check(Context *context, const Relation *table, const Constraint *check,
                           const Value *row, Error *err)
 {

@@ -3,11 +3,13 @@
 
 #include "exec/context.h"
 
-/* These two take a whole row of `table`. */
+/* These three take a whole row of `table`. */
 Status violation_of_not_null(Context *context, const Relation *table, int column, const Value *row,
                              Error *err);
 Status violation_of_check(Context *context, const Relation *table, const Constraint *check,
                           const Value *row, Error *err);
+Status violation_of_view(Context *context, const Relation *table, const char *view,
+                         const Value *row, Error *err);
 
 /* The rest take the values of a key. */
 Status violation_of_unique(Context *context, const Relation *table, const Index *index,
