@@ -150,6 +150,11 @@ bool catalog_may_have_commit_actions(const Catalog *catalog)
     return catalog->connection->may_have_commit_actions;
 }
 
+void catalog_note_new_label(Catalog *catalog, Oid label)
+{
+    LIST_APPEND(&catalog->connection->arena, &catalog->connection->new_labels, label);
+}
+
 void catalog_on_commit(void *connection)
 {
     CatalogConnection *committed = connection;
@@ -158,12 +163,14 @@ void catalog_on_commit(void *connection)
     for (int i = 0; committed->store.reach == REACH_CLUSTER && i < VERSION_SLOTS; i++)
         atomic_fetch_add(&committed->cluster->versions[i], 1);
     committed->store.reach = REACH_NONE;
+    committed->new_labels.count = 0;
 }
 
 void catalog_on_rollback(CatalogConnection *connection)
 {
     catalog_on_rollback_to_savepoint(connection);
     connection->store.reach = REACH_NONE;
+    connection->new_labels.count = 0;
 }
 
 void catalog_on_rollback_to_savepoint(CatalogConnection *connection)

@@ -250,6 +250,10 @@ static Status describe_type(Catalog *catalog, const Object *object, Type *type, 
                          err));
     if (definition->kind == TYPE_KIND_COMPOSITE)
         return describe_composite(catalog, identity, definition->relation, type, err);
+    for (int i = 0; i < definition->labels.count; i++) {
+        EnumLabel *label = &definition->labels.items[i];
+        label->is_uncommitted = oids_contain(catalog->connection->new_labels, label->oid);
+    }
     if (definition->kind == TYPE_KIND_ENUM)
         *type = type_make_enum(identity, definition->labels.items, definition->labels.count);
     else

@@ -33,6 +33,7 @@ struct CatalogConnection {
     const char *temporary_schema_name;
     bool may_have_temporary_schema;
     bool may_have_commit_actions;
+    OidList new_labels; /* The enum labels that this transaction added. */
     SequenceMemory sequences;
 };
 

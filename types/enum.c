@@ -14,11 +14,21 @@ const EnumLabel *enum_label(const Type *type, Value value)
     return NULL;
 }
 
+Status enum_value(const Type *type, const EnumLabel *label, Value *value, Error *err)
+{
+    if (!label->is_uncommitted)
+        return produce(value, value_integer(label->oid));
+    error_set(err, SQLSTATE_UNSAFE_NEW_ENUM_VALUE_USAGE,
+              "unsafe use of new value \"%s\" of enum type %s", label->name, type->sql_name);
+    error_hint(err, "New enum values must be committed before they can be used.");
+    return STATUS_ERROR;
+}
+
 static INPUT_METHOD(enum_input)
 {
     for (int i = 0; i < type->label_count; i++)
         if (bytes_equal(text, bytes_from_string(type->labels[i].name)))
-            return produce(value, value_integer(type->labels[i].oid));
+            return enum_value(type, &type->labels[i], value, err);
     return error_raise(err, SQLSTATE_INVALID_TEXT_REPRESENTATION,
                        "invalid input value for enum %s: \"%.*s\"", type->sql_name,
                        BYTES_FORMAT(text));

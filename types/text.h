@@ -99,6 +99,15 @@ static inline Bytes text_take_while(Bytes *text, bool (*is_wanted)(int))
     return text_take(text, count);
 }
 
+/* All of it, if there is no `c`. */
+static inline Bytes text_take_until(Bytes *text, int c)
+{
+    size_t count = 0;
+    while (count < text->length && text->data[count] != c)
+        count++;
+    return text_take(text, count);
+}
+
 static inline void text_skip_space(Bytes *text)
 {
     text_take_while(text, ascii_is_space);

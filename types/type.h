@@ -58,6 +58,7 @@ typedef struct EnumLabel {
     Oid oid;
     const char *name;
     float order; /* Never changes, so that stored sort keys stay right. */
+    bool is_uncommitted;
 } EnumLabel;
 
 struct Type {
@@ -116,6 +117,9 @@ Type type_make_composite(TypeIdentity identity, const TypeField *fields, int cou
 
 /* The label of an enum value, which is held as the label's OID. NULL if the type lacks it. */
 const EnumLabel *enum_label(const Type *type, Value value);
+
+/* The value for a label. Fails with 55P04 while the label's addition may yet be rolled back. */
+Status enum_value(const Type *type, const EnumLabel *label, Value *value, Error *err);
 
 /* Reads a value for a column: `input`, then `apply_typmod` as in an assignment. The modifier of
  * an interval also decides what a bare number counts. */

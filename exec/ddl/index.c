@@ -1,6 +1,5 @@
 #include "exec/ddl/index.h"
 
-#include "base/stack.h"
 #include "exec/ddl/concurrent.h"
 #include "exec/ddl/names.h"
 #include "exec/ddl/options.h"
@@ -252,37 +251,6 @@ Status index_rebuild(Ddl *ddl, Oid oid, Error *err)
     TRY(relation_replace_tree(ddl, index, &old, err));
     TRY(tree_drop(ddl->context->transaction, old, err));
     return index_build(ddl, index, err);
-}
-
-static Status rebuild_indexes_on(Ddl *ddl, Oid oid, OidList *seen, Error *err)
-{
-    TRY(stack_check(err));
-    if (oids_contain(*seen, oid))
-        return STATUS_OK;
-    LIST_APPEND(ddl->arena, seen, oid);
-    Object *object;
-    TRY(store_read_locked(ddl->store, oid, LOCK_ACCESS_EXCLUSIVE, ddl->arena, &object, err));
-    if (object == NULL)
-        return STATUS_OK;
-    if (object_is_relation(object, RELATION_INDEX)) {
-        const Relation *table;
-        TRY(ddl_relation(ddl, object->parent, &table, err));
-        TRY(ddl_require_unused(ddl, table, "ALTER TYPE", err));
-        return index_rebuild(ddl, oid, err);
-    }
-    if (object_is_relation(object, RELATION_COMPOSITE_TYPE))
-        TRY(rebuild_indexes_on(ddl, object->relation.row_type, seen, err));
-    ObjectList dependents;
-    TRY(store_dependents(ddl->store, oid, 0, ddl->arena, &dependents, err));
-    for (int i = 0; i < dependents.count; i++)
-        if (!object_is_constraint(dependents.items[i], CONSTRAINT_FOREIGN_KEY))
-            TRY(rebuild_indexes_on(ddl, dependents.items[i]->oid, seen, err));
-    return STATUS_OK;
-}
-
-Status index_rebuild_for_type(Ddl *ddl, Oid type, Error *err)
-{
-    return rebuild_indexes_on(ddl, type, &(OidList){0}, err);
 }
 
 Status index_create(Ddl *ddl, const AstCreateIndex *syntax, Error *err)

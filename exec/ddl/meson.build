@@ -14,6 +14,7 @@ sources += files(
   'fill.c',
   'foreign_key.c',
   'index.c',
+  'index_for_type.c',
   'names.c',
   'options.c',
   'reindex.c',

@@ -42,7 +42,7 @@ static Status end_label(const Call *call, bool wants_last, Value *result, Error 
     if (type->label_count == 0)
         return error_raise(err, SQLSTATE_OBJECT_NOT_IN_PREREQUISITE_STATE,
                            "enum %s contains no values", type->sql_name);
-    return give(result, value_integer(type->labels[wants_last ? type->label_count - 1 : 0].oid));
+    return enum_value(type, &type->labels[wants_last ? type->label_count - 1 : 0], result, err);
 }
 
 SCALAR_FUNCTION(first_label)
@@ -64,8 +64,10 @@ SCALAR_FUNCTION(label_range)
     for (int i = 0; i < type->label_count; i++) {
         Value label = value_integer(type->labels[i].oid);
         if ((low.is_null || value_compare(type, label, low) >= 0) &&
-            (high.is_null || value_compare(type, label, high) <= 0))
+            (high.is_null || value_compare(type, label, high) <= 0)) {
+            TRY(enum_value(type, &type->labels[i], &label, err));
             LIST_APPEND(call->arena, &labels, label);
+        }
     }
     return array_make_list(type, labels.items, labels.count, call->arena, result, err);
 }

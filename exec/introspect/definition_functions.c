@@ -1,10 +1,12 @@
 /* The functions that show how objects are defined: pg_get_*, format_type and comments. */
 #include "exec/func/table.h"
 #include "exec/introspect/definition.h"
-#include "exec/introspect/fixed.h"
+#include "exec/introspect/describe.h"
 #include "exec/introspect/resolver.h"
 #include "exec/introspect/rows.h"
 #include "exec/parse/parser.h"
+#include "types/array.h"
+#include "types/text.h"
 #include "types/typmod.h"
 
 static Oid arg_oid(const Call *call, int index)
@@ -165,6 +167,35 @@ SCALAR_FUNCTION(get_role_name)
     return give(result, string(name));
 }
 
+SCALAR_FUNCTION(describe_object)
+{
+    const Object *object;
+    TRY(catalog_object(call->context->catalog, arg_oid(call, 1), &object, err));
+    const char *text = NULL;
+    if (object != NULL && catalog_table_of(object->class) == arg_oid(call, 0))
+        TRY(describe_address(call->context->catalog,
+                             (Address){object->oid, (int)arg_integer(call, 2)}, call->arena, &text,
+                             err));
+    return give(result, string(text));
+}
+
+SET_FUNCTION(options_as_rows)
+{
+    if (*state == NULL)
+        *state = ARENA_NEW(call->arena, int);
+    int *next = *state;
+    Array options = array_open(call->args[0]);
+    while (*next < options.count && array_element(&options, *next).is_null)
+        ++*next;
+    *done = *next == options.count;
+    if (*done)
+        return STATUS_OK;
+    Bytes option = value_bytes(array_element(&options, (*next)++));
+    row[0] = value_from_bytes(text_take_until(&option, '='));
+    row[1] = text_accept(&option, '=') ? value_from_bytes(option) : value_null();
+    return STATUS_OK;
+}
+
 SCALAR_FUNCTION(object_comment)
 {
     Catalog *catalog = call->context->catalog;
@@ -231,6 +262,10 @@ static const Builtin rows[] = {
      .volatility = STABLE, OUTPUTS({"relid", TYPE_REGCLASS})},
     {SCALAR(6121, "pg_relation_is_publishable", (REGCLASS), BOOL, is_publishable),
      .volatility = STABLE},
+    {SCALAR(3537, "pg_describe_object", (OID, OID, INT4), TEXT, describe_object),
+     .volatility = STABLE},
+    {SET_OF(2289, "pg_options_to_table", (TEXT_ARRAY), RECORD, options_as_rows),
+     .volatility = STABLE, OUTPUTS({"option_name", TYPE_TEXT}, {"option_value", TYPE_TEXT})},
     {SCALAR(1642, "pg_get_userbyid", (OID), NAME, get_role_name), .volatility = STABLE},
     {SCALAR(1215, "obj_description", (OID, NAME), TEXT, object_comment), .volatility = STABLE},
     {SCALAR(1348, "obj_description", (OID), TEXT, object_comment), .volatility = STABLE},

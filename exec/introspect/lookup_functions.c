@@ -96,6 +96,13 @@ SCALAR_FUNCTION(built_in_is_visible)
     return give(result, arg_integer(call, 0) < OID_FIRST_USER ? value_bool(true) : value_null());
 }
 
+SCALAR_FUNCTION(relation_named)
+{
+    Oid oid;
+    TRY(resolver_argument(call, 0, TYPE_REGCLASS, &oid, err));
+    return give(result, number(oid));
+}
+
 SCALAR_FUNCTION(to_oid)
 {
     Oid oid;
@@ -190,6 +197,8 @@ static const Builtin rows[] = {
     {SCALAR(2083, "pg_opclass_is_visible", (OID), BOOL, built_in_is_visible), .volatility = STABLE},
     {SCALAR(3815, "pg_collation_is_visible", (OID), BOOL, built_in_is_visible),
      .volatility = STABLE},
+    {SCALAR(1079, "regclass", (TEXT), REGCLASS, relation_named), .volatility = STABLE,
+     .cast = CAST_IMPLICIT},
     {SCALAR(3495, "to_regclass", (TEXT), REGCLASS, to_oid), .volatility = STABLE},
     {SCALAR(3493, "to_regtype", (TEXT), REGTYPE, to_oid), .volatility = STABLE},
     {SCALAR(3494, "to_regproc", (TEXT), REGPROC, to_oid), .volatility = STABLE},

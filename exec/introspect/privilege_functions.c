@@ -4,14 +4,13 @@
 #include "catalog/lookup.h"
 #include "exec/func/table.h"
 #include "exec/introspect/resolver.h"
+#include "types/array.h"
 #include "types/text.h"
 
 static Status check_privileges(Bytes text, const char *const *known, Error *err)
 {
     do {
-        const uint8_t *comma = text.length > 0 ? memchr(text.data, ',', text.length) : NULL;
-        Bytes word =
-            text_trim(text_take(&text, comma == NULL ? text.length : (size_t)(comma - text.data)));
+        Bytes word = text_trim(text_take_until(&text, ','));
         bool is_known = false;
         for (const char *const *name = known; *name != NULL && !is_known; name++) {
             Bytes rest = word;
@@ -62,6 +61,39 @@ PRIVILEGE_FUNCTION(on_schema, OBJECT_SCHEMA, "create", "usage")
 PRIVILEGE_FUNCTION(on_database, OBJECT_DATABASE, "create", "connect", "temporary", "temp")
 PRIVILEGE_FUNCTION(on_role, OBJECT_ROLE, "member", "usage")
 
+/* What an object of the kind grants before anything has been granted on it. */
+SCALAR_FUNCTION(default_privileges)
+{
+    static const struct {
+        char kind;
+        const char *to_public;
+        const char *to_owner;
+    } kinds[] = {{'c', NULL, NULL}, {'r', NULL, "arwdDxt"}, {'s', NULL, "rwU"}, {'d', "Tc", "CTc"},
+                 {'f', "X", "X"},   {'l', "U", "U"},        {'L', NULL, "rw"},  {'n', NULL, "UC"},
+                 {'p', NULL, "sA"}, {'t', NULL, "C"},       {'F', NULL, "U"},   {'S', NULL, "U"},
+                 {'T', "U", "U"}};
+    size_t i = 0;
+    while (i < COUNT_OF(kinds) && kinds[i].kind != arg_integer(call, 0))
+        i++;
+    if (i == COUNT_OF(kinds))
+        return error_raise(err, SQLSTATE_INVALID_PARAMETER_VALUE,
+                           "unrecognized object type abbreviation");
+    Value owner = call->args[1];
+    Bytes name;
+    TRY(type_output(type_builtin(TYPE_REGROLE), owner, call->environment, call->arena, &name, err));
+    ValueList items = {0};
+    if (kinds[i].to_public != NULL)
+        LIST_APPEND(
+            call->arena, &items,
+            value_from_string(arena_format(call->arena, "=%s/%s", kinds[i].to_public, name.data)));
+    if (kinds[i].to_owner != NULL)
+        LIST_APPEND(call->arena, &items,
+                    value_from_string(arena_format(call->arena, "%s=%s/%s", name.data,
+                                                   kinds[i].to_owner, name.data)));
+    return array_make_list(type_builtin(TYPE_ACLITEM), items.items, items.count, call->arena,
+                           result, err);
+}
+
 /* The six forms have consecutive OIDs. */
 #define FORM(oid, name, args, function)                                                            \
     {                                                                                              \
@@ -76,6 +108,8 @@ PRIVILEGE_FUNCTION(on_role, OBJECT_ROLE, "member", "usage")
         FORM((oid) + 5, name, (OID, TEXT), function)
 
 static const Builtin rows[] = {
+    {SCALAR(3943, "acldefault", (CHAR, OID), ACLITEM_ARRAY, default_privileges),
+     .volatility = STABLE},
     FORMS(1922, "has_table_privilege", TEXT, on_table),
     FORMS(2181, "has_sequence_privilege", TEXT, on_sequence),
     FORMS(2250, "has_database_privilege", TEXT, on_database),

@@ -82,8 +82,7 @@ static Status takes_arguments(Context *context, const Builtin *builtin, Bytes li
     int count = 0;
     *takes = true;
     for (list = text_trim(list); list.length > 0 && *takes; count++) {
-        const uint8_t *comma = memchr(list.data, ',', list.length);
-        Bytes item = text_take(&list, comma == NULL ? list.length : (size_t)(comma - list.data));
+        Bytes item = text_take_until(&list, ',');
         text_accept(&list, ',');
         Oid type;
         TRY(find_type(context, item, arena, &type, err));
