@@ -20,6 +20,8 @@ sources += files(
   'json_validate.c',
   'jsonb.c',
   'jsonb_methods.c',
+  'jsonpath.c',
+  'jsonpath_parse.c',
   'methods.c',
   'numeric.c',
   'numeric_arithmetic.c',

@@ -35,10 +35,10 @@
 
 extern const TypeMethods array_methods, bool_methods, bpchar_methods, bytea_methods, char_methods,
     date_methods, enum_methods, float_methods, inet_methods, integer_methods, interval_methods,
-    json_methods, jsonb_methods, lsn_methods, name_methods, numeric_methods, oid_methods,
-    pseudo_methods, record_methods, reg_methods, text_methods, tid_methods, time_methods,
-    timestamp_methods, timetz_methods, uuid_methods, varchar_methods, vector_methods, void_methods,
-    xid8_methods;
+    json_methods, jsonb_methods, jsonpath_methods, lsn_methods, name_methods, numeric_methods,
+    oid_methods, pseudo_methods, record_methods, reg_methods, text_methods, tid_methods,
+    time_methods, timestamp_methods, timetz_methods, uuid_methods, varchar_methods, vector_methods,
+    void_methods, xid8_methods;
 
 /* A word as a big-endian integer of the type's width, and in signed order. */
 RECEIVE_METHOD(word_receive);

@@ -35,6 +35,7 @@
     X(INTERVAL, "interval", "interval", 1187, 'T', INTERVAL, interval, FIXED(16), PREFERRED) \
     X(JSON, "json", "json", 199, 'U', JSON, json, VARYING(-1)) \
     X(JSONB, "jsonb", "jsonb", 3807, 'U', JSONB, jsonb, VARYING(-1)) \
+    X(JSONPATH, "jsonpath", "jsonpath", 4073, 'U', JSONPATH, jsonpath, VARYING(-1)) \
     X(INET, "inet", "inet", 1041, 'I', INET, inet, VARYING(-1), PREFERRED) \
     X(CIDR, "cidr", "cidr", 651, 'I', INET, inet, VARYING(-1)) \
     X(OID, "oid", "oid", 1028, 'N', OID, oid, WORD(4), PREFERRED) \
@@ -136,7 +137,7 @@ bool type_name_is_unsupported(const char *name)
     static const char *const names[] = {
         "anycompatiblemultirange", "anycompatiblerange", "anymultirange", "anyrange", "bit", "box",
         "circle", "datemultirange", "daterange", "event_trigger", "int4multirange", "int4range",
-        "int8multirange", "int8range", "jsonpath", "line", "lseg", "macaddr", "macaddr8", "money",
+        "int8multirange", "int8range", "line", "lseg", "macaddr", "macaddr8", "money",
         "nummultirange", "numrange", "path", "pg_snapshot", "point", "polygon", "regcollation",
         "regconfig", "regdictionary", "tsmultirange", "tsquery", "tsrange", "tstzmultirange",
         "tstzrange", "tsvector", "txid_snapshot", "varbit", "xml",

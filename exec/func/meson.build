@@ -24,6 +24,8 @@ sources += files(
   'json_record.c',
   'jsonb.c',
   'jsonb_path.c',
+  'jsonpath.c',
+  'jsonpath_run.c',
   'like.c',
   'lock.c',
   'number_format.c',

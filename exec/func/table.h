@@ -44,6 +44,7 @@ typedef struct BuiltinTable {
     X(json_record_builtins) \
     X(jsonb_builtins) \
     X(jsonb_path_builtins) \
+    X(jsonpath_builtins) \
     X(like_builtins) \
     X(lock_builtins) \
     X(lookup_builtins) \
