@@ -77,3 +77,6 @@ typedef struct RowWriter {
 /* Waits for `writer`, if not NULL, and for conflicting locks; then holds the row in `mode` for the
  * transaction. The stamp must be looked at again: it may still, or newly, be in the way. */
 Status lock_row(Locker *locker, LockTag row, LockMode mode, const RowWriter *writer, Error *err);
+
+/* For a row that turns out to have been deleted: lets the next in its queue find that out too. */
+void lock_give_up_row(Locker *locker, LockTag row);

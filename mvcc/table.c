@@ -256,11 +256,13 @@ static Status claim_row(RowClaim *claim, Intent intent, LockMode mode, Bytes row
                        err));
     if (intent != INTENT_LOCK)
         transaction_writer(transaction);
-    for (;;) {
+    for (bool has_waited = false;; has_waited = true) {
         gate_enter(&transaction->pass);
         Status status = try_claim(&attempt, err);
         gate_leave(&transaction->pass);
         TRY(status);
+        if (has_waited && attempt.outcome == ROW_GONE)
+            lock_give_up_row(transaction->locker, tag_of(claim));
         if (attempt.outcome != ROW_BUSY || claim->no_wait)
             break;
         TRY(lock_row(transaction->locker, tag_of(claim), mode,
@@ -268,6 +270,22 @@ static Status claim_row(RowClaim *claim, Intent intent, LockMode mode, Bytes row
     }
     claim->outcome = attempt.outcome;
     return STATUS_OK;
+}
+
+Status table_await_writer(Transaction *transaction, TreeId table, RowId id, bool *has_waited,
+                          Error *err)
+{
+    Tree *tree;
+    Cursor cursor;
+    LockWatch watch;
+    uint8_t key_space[ROW_KEY_BYTES];
+    TRY(forest_require(&transaction->engine->forest, table, TREE_TABLE, &tree, err));
+    TRY(btree_seek(&tree->btree, row_key(key_space, id), LATCH_SHARED, &cursor, err));
+    *has_waited =
+        cursor.is_found &&
+        transaction_watch(transaction, version_decode(cursor_value(&cursor)).writer, &watch);
+    cursor_release(&cursor);
+    return *has_waited ? lock_wait_for_transaction(transaction->locker, watch, err) : STATUS_OK;
 }
 
 Status table_lock_row(RowClaim *claim, Error *err)

@@ -61,3 +61,7 @@ typedef struct RowClaim {
 Status table_lock_row(RowClaim *claim, Error *err);
 Status table_update(RowClaim *claim, Bytes row, Error *err);
 Status table_delete(RowClaim *claim, Error *err);
+
+/* Waits for the other transaction, if any, that has changed the row and is still open. */
+Status table_await_writer(Transaction *transaction, TreeId table, RowId id, bool *has_waited,
+                          Error *err);

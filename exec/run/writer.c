@@ -101,6 +101,15 @@ static bool columns_change(const TableWriter *writer, IntList columns)
     return false;
 }
 
+/* Whoever is changing the row that has a key may yet delete it, so is waited for. */
+static Status await_holder(const TableWriter *writer, RowId holder, bool *has_waited, Error *err)
+{
+    *has_waited = false;
+    return holder == 0 ? STATUS_OK
+                       : table_await_writer(writer->workspace->context->transaction,
+                                            writer->table->tree, holder, has_waited, err);
+}
+
 static Status add_entry(TableWriter *writer, IndexWriter *target, Bytes key, RowId id,
                         bool *conflicts, Error *err)
 {
@@ -118,7 +127,11 @@ static Status add_entry(TableWriter *writer, IndexWriter *target, Bytes key, Row
                                   err);
     }
     RowId holder;
+    bool has_waited;
     TRY(index_insert_unique(context->transaction, tree, key, id, &holder, err));
+    TRY(await_holder(writer, holder, &has_waited, err));
+    if (has_waited)
+        TRY(index_insert_unique(context->transaction, tree, key, id, &holder, err));
     predicate_note_unique_check(writer, keyer->index, key);
     if (holder == 0)
         return STATUS_OK;
@@ -176,6 +189,18 @@ Status writer_insert(TableWriter *writer, bool *conflicts, Error *err)
     return *conflicts ? STATUS_OK : check_as_child(writer, id, false, err);
 }
 
+/* A writer that goes on to update the holder waits for it then, in the row's queue. */
+static Status find_holder(const TableWriter *writer, TreeId index, Bytes key, RowId *holder,
+                          Error *err)
+{
+    Transaction *transaction = writer->workspace->context->transaction;
+    bool has_waited = false;
+    TRY(index_find_holder(transaction, index, key, 0, holder, err));
+    if (writer->old_row == NULL)
+        TRY(await_holder(writer, *holder, &has_waited, err));
+    return has_waited ? index_find_holder(transaction, index, key, 0, holder, err) : STATUS_OK;
+}
+
 Status writer_find_conflict(TableWriter *writer, RowId *holder, Error *err)
 {
     *holder = 0;
@@ -185,8 +210,7 @@ Status writer_find_conflict(TableWriter *writer, RowId *holder, Error *err)
         if (writer->indexes[i].is_arbiter)
             TRY(index_keyer_compute_entry(keyer, &key, err));
         if (key.length > 0 && index_keyer_is_unique(keyer))
-            TRY(index_find_holder(writer->workspace->context->transaction, keyer->index->tree, key,
-                                  0, holder, err));
+            TRY(find_holder(writer, keyer->index->tree, key, holder, err));
         if (*holder != 0)
             predicate_note_conflict(writer, keyer->index, key);
     }

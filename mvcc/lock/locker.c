@@ -369,6 +369,16 @@ Status lock_row(Locker *locker, LockTag row, LockMode mode, const RowWriter *wri
     return await(&visit, locker, request, err);
 }
 
+void lock_give_up_row(Locker *locker, LockTag row)
+{
+    Visit visit;
+    Hold any = describe(locker, row, LOCK_NONE, LOCK_SCOPE_TRANSACTION);
+    visit_lock(&visit, locker->manager, any.key);
+    give_back(visit.lock, &any, LOCK_FOR_UPDATE);
+    lock_grant_waiters(&visit, visit.lock);
+    visit_end(&visit);
+}
+
 LockWatch lock_watch(Locker *owner, uint64_t transaction_id)
 {
     return (LockWatch){owner, atomic_load(&owner->release_count), transaction_id};
