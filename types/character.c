@@ -15,14 +15,13 @@ static RECEIVE_METHOD(text_receive)
     return utf8_validate(binary, err);
 }
 
-static SORT_KEY_METHOD(text_sort_key)
+SORT_KEY_METHOD(text_sort_key)
 {
     text_key(value_bytes(value), key);
 }
 
 #define STRING_FORMS                                                                               \
     .input = text_input, .output = raw_send, .receive = text_receive, .send = raw_send
-#define STRING_ORDER .compare = raw_compare, .hash = raw_hash, .sort_key = text_sort_key
 
 const TypeMethods text_methods = {STRING_FORMS, STRING_ORDER};
 

@@ -95,10 +95,6 @@ static uint32_t take_code_unit(Bytes *rest)
 /* Reads what follows "\u", and the second half of a surrogate pair. */
 static Status take_code_point(Bytes *rest, uint32_t *code_point, Error *err)
 {
-    enum {
-        HIGH = 0xD800 >> 10,
-        LOW = 0xDC00 >> 10,
-    };
     uint32_t first = take_code_unit(rest);
     if (first == 0) {
         error_set(err, SQLSTATE_UNTRANSLATABLE_CHARACTER, "unsupported Unicode escape sequence");
@@ -106,18 +102,18 @@ static Status take_code_point(Bytes *rest, uint32_t *code_point, Error *err)
         return STATUS_ERROR;
     }
     *code_point = first;
-    if (first >> 10 != HIGH && first >> 10 != LOW)
+    if (!utf16_is_high(first) && !utf16_is_low(first))
         return STATUS_OK;
     uint32_t second =
-        first >> 10 == HIGH && text_accept_word(rest, "\\u") ? take_code_unit(rest) : 0;
-    if (second >> 10 != LOW) {
+        utf16_is_high(first) && text_accept_word(rest, "\\u") ? take_code_unit(rest) : 0;
+    if (!utf16_is_low(second)) {
         error_set(err, SQLSTATE_INVALID_TEXT_REPRESENTATION, "invalid input syntax for type json");
-        error_detail(err, second >> 10 == HIGH
+        error_detail(err, utf16_is_high(second)
                               ? "Unicode high surrogate must not follow a high surrogate."
                               : "Unicode low surrogate must follow a high surrogate.");
         return STATUS_ERROR;
     }
-    *code_point = 0x10000 + ((first & 0x3FF) << 10 | (second & 0x3FF));
+    *code_point = utf16_join(first, second);
     return STATUS_OK;
 }
 

@@ -2,6 +2,7 @@ sources += files(
   'array.c',
   'array_methods.c',
   'array_parse.c',
+  'bit.c',
   'bytea.c',
   'calendar.c',
   'character.c',

@@ -33,12 +33,12 @@
 
 #define THREE_WAY(a, b) (((a) > (b)) - ((a) < (b)))
 
-extern const TypeMethods array_methods, bool_methods, bpchar_methods, bytea_methods, char_methods,
-    date_methods, enum_methods, float_methods, inet_methods, integer_methods, interval_methods,
-    json_methods, jsonb_methods, jsonpath_methods, lsn_methods, name_methods, numeric_methods,
-    oid_methods, pseudo_methods, record_methods, reg_methods, text_methods, tid_methods,
-    time_methods, timestamp_methods, timetz_methods, uuid_methods, varchar_methods, vector_methods,
-    void_methods, xid8_methods;
+extern const TypeMethods array_methods, bit_methods, bool_methods, bpchar_methods, bytea_methods,
+    char_methods, date_methods, enum_methods, float_methods, inet_methods, integer_methods,
+    interval_methods, json_methods, jsonb_methods, jsonpath_methods, lsn_methods, name_methods,
+    numeric_methods, oid_methods, pseudo_methods, record_methods, reg_methods, text_methods,
+    tid_methods, time_methods, timestamp_methods, timetz_methods, uuid_methods, varchar_methods,
+    vector_methods, void_methods, xid8_methods;
 
 /* A word as a big-endian integer of the type's width, and in signed order. */
 RECEIVE_METHOD(word_receive);
@@ -51,6 +51,10 @@ SORT_KEY_METHOD(word_sort_key);
 OUTPUT_METHOD(raw_send);
 COMPARE_METHOD(raw_compare);
 HASH_METHOD(raw_hash);
+
+/* For bytes among which there is no zero. */
+SORT_KEY_METHOD(text_sort_key);
+#define STRING_ORDER .compare = raw_compare, .hash = raw_hash, .sort_key = text_sort_key
 
 /* Appends a sort key for bytes among which there is no zero. */
 void text_key(Bytes text, Buffer *key);

@@ -24,6 +24,8 @@
     X(NAME, "name", "name", 1003, 'S', TEXT, name, VARYING(64)) \
     X(CHAR, "char", "\"char\"", 1002, 'Z', CHAR, char, WORD(1)) \
     X(BYTEA, "bytea", "bytea", 1001, 'U', BYTEA, bytea, VARYING(-1)) \
+    X(BIT, "bit", "bit", 1561, 'V', VARBIT, bit, VARYING(-1)) \
+    X(VARBIT, "varbit", "bit varying", 1563, 'V', VARBIT, bit, VARYING(-1), PREFERRED) \
     X(UUID, "uuid", "uuid", 2951, 'U', UUID, uuid, FIXED(16)) \
     X(DATE, "date", "date", 1182, 'D', DATE, date, WORD(4)) \
     X(TIME, "time", "time without time zone", 1183, 'D', TIME, time, WORD(8)) \
@@ -135,12 +137,12 @@ bool type_name_is_unsupported(const char *name)
 {
     /* clang-format off */
     static const char *const names[] = {
-        "anycompatiblemultirange", "anycompatiblerange", "anymultirange", "anyrange", "bit", "box",
+        "anycompatiblemultirange", "anycompatiblerange", "anymultirange", "anyrange", "box",
         "circle", "datemultirange", "daterange", "event_trigger", "int4multirange", "int4range",
         "int8multirange", "int8range", "line", "lseg", "macaddr", "macaddr8", "money",
         "nummultirange", "numrange", "path", "pg_snapshot", "point", "polygon", "regcollation",
         "regconfig", "regdictionary", "tsmultirange", "tsquery", "tsrange", "tstzmultirange",
-        "tstzrange", "tsvector", "txid_snapshot", "varbit", "xml",
+        "tstzrange", "tsvector", "txid_snapshot", "xml",
     };
     /* clang-format on */
     for (size_t i = 0; i < COUNT_OF(names); i++)

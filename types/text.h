@@ -28,6 +28,22 @@ static inline size_t utf8_sequence_length(uint8_t first)
 uint32_t utf8_take(Bytes *text);
 void utf8_append(Buffer *text, uint32_t code_point);
 
+/* The two halves of a surrogate pair. */
+static inline bool utf16_is_high(uint32_t unit)
+{
+    return unit >= 0xD800 && unit < 0xDC00;
+}
+
+static inline bool utf16_is_low(uint32_t unit)
+{
+    return unit >= 0xDC00 && unit < 0xE000;
+}
+
+static inline uint32_t utf16_join(uint32_t high, uint32_t low)
+{
+    return 0x10000 + ((high & 0x3FF) << 10 | (low & 0x3FF));
+}
+
 static inline bool ascii_is_space(int c)
 {
     return c == ' ' || (c >= '\t' && c <= '\r');

@@ -41,13 +41,16 @@ const char *interval_fields_name(int fields)
 
 #define invalid_modifier(err, ...) error_raise((err), SQLSTATE_INVALID_PARAMETER_VALUE, __VA_ARGS__)
 
-static Status make_length(const char *name, int32_t length, int32_t *typmod, Error *err)
+static Status make_length(const Type *type, int32_t length, int32_t *typmod, Error *err)
 {
+    const char *name = type->oid == TYPE_BPCHAR ? "char" : type->name;
+    bool counts_bits = type->family == TYPE_VARBIT;
+    int most = counts_bits ? 8 * CHARACTERS_MAX : CHARACTERS_MAX;
     if (length < 1)
         return invalid_modifier(err, "length for type %s must be at least 1", name);
-    if (length > CHARACTERS_MAX)
-        return invalid_modifier(err, "length for type %s cannot exceed %d", name, CHARACTERS_MAX);
-    *typmod = length + TYPMOD_OFFSET;
+    if (length > most)
+        return invalid_modifier(err, "length for type %s cannot exceed %d", name, most);
+    *typmod = counts_bits ? length : length + TYPMOD_OFFSET;
     return STATUS_OK;
 }
 
@@ -110,9 +113,8 @@ Status typmod_make(const Type *type, const int32_t *modifiers, int count, int32_
         return make_interval(modifiers, count, typmod, err);
     if (count > 1)
         return invalid_modifier(err, "invalid type modifier");
-    if (type->category == 'S')
-        return make_length(type->oid == TYPE_BPCHAR ? "char" : "varchar", modifiers[0], typmod,
-                           err);
+    if (type->width == WIDTH_VARIABLE)
+        return make_length(type, modifiers[0], typmod, err);
     return make_precision(type->oid, modifiers[0], typmod, err);
 }
 

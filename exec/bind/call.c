@@ -75,6 +75,18 @@ static BuiltinList functions_named(const AstName *name)
     return is_found ? builtins_named(name->name) : (BuiltinList){0};
 }
 
+/* A function that takes these very types hides a variadic one that could. */
+static bool has_plain_twin(const CallSite *site, BuiltinList functions, const Oid *types)
+{
+    for (int i = 0; i < functions.count; i++) {
+        const Builtin *other = functions.items[i];
+        if (!other->is_variadic && builtin_arg_count(other) == site->args.count &&
+            memcmp(other->args, types, site->args.count * sizeof *types) == 0)
+            return true;
+    }
+    return false;
+}
+
 static CandidateList find_candidates(CallSite *site)
 {
     Arena *arena = site->scope->arena;
@@ -85,7 +97,8 @@ static CandidateList find_candidates(CallSite *site)
     CandidateList candidates = {0};
     for (int i = 0; i < functions.count; i++) {
         const Oid *types = declared_types(site, functions.items[i]);
-        if (types != NULL)
+        if (types != NULL &&
+            !(packs_repeats(site, functions.items[i]) && has_plain_twin(site, functions, types)))
             LIST_APPEND(arena, &candidates, (Candidate){functions.items[i], types});
     }
     return candidates;

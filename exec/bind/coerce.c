@@ -43,6 +43,9 @@ static Route find_route(const Type *from, const Type *to)
     if (from->element != NULL && to->element != NULL && !is_vector(to) &&
         from->oid != TYPE_RECORD_ARRAY)
         return (Route){find_route(from->element, to->element).context, METHOD_ELEMENTS, NULL};
+    if ((from->oid == TYPE_JSON && to->oid == TYPE_JSONB) ||
+        (from->oid == TYPE_JSONB && to->oid == TYPE_JSON))
+        return (Route){CAST_ASSIGNMENT, METHOD_TEXT, NULL};
     context = to->category == 'S'     ? CAST_ASSIGNMENT
               : from->category == 'S' ? CAST_EXPLICIT
                                       : CAST_NEVER;
@@ -239,7 +242,10 @@ static Status convert(Binder *binder, Expr **expr, const Type *type, int32_t typ
     case METHOD_FUNCTION:
         *expr = cast_node(arena, EXPR_CALL, type, *expr, context);
         (*expr)->call.builtin = route.function;
-        (*expr)->call.arg_count = 1;
+        if (builtin_arg_count(route.function) == 2)
+            LIST_APPEND(arena, &(*expr)->args,
+                        expr_constant(arena, type_builtin(TYPE_INT4), value_integer(typmod)));
+        (*expr)->call.arg_count = (*expr)->args.count;
         break;
     case METHOD_TEXT:
         *expr = cast_node(arena, EXPR_VIA_TEXT, type, *expr, context);

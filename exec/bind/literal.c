@@ -82,8 +82,10 @@ Status bind_literal(Binder *binder, const AstExpr *syntax, Expr **expr, Error *e
                         (LiftableString){syntax->position, literal->ordinal});
         break;
     case AST_LITERAL_BITS:
-        return error_raise_at(err, syntax->position, SQLSTATE_FEATURE_NOT_SUPPORTED,
-                              "type bit is not supported");
+        *expr = expr_constant(arena, type_builtin(TYPE_BIT), value_null());
+        TRY(type_input((*expr)->type, TYPMOD_NONE, literal->text, &binder->context->environment,
+                       arena, &(*expr)->constant, err));
+        break;
     }
     (*expr)->position = syntax->position;
     return STATUS_OK;

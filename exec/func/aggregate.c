@@ -321,6 +321,7 @@ static const Builtin rows[] = {
     {WINDOW(3112, "first_value", (ANYELEMENT), ANYELEMENT, WINDOW_FIRST_VALUE)},
     {WINDOW(3113, "last_value", (ANYELEMENT), ANYELEMENT, WINDOW_LAST_VALUE)},
     {WINDOW(3114, "nth_value", (ANYELEMENT, INT4), ANYELEMENT, WINDOW_NTH_VALUE)},
+    {AGGREGATE(3982, "percentile_cont", (FLOAT8_ARRAY, INTERVAL), INTERVAL_ARRAY, continuous)},
 };
 
 const BuiltinTable aggregate_builtins = {rows, COUNT_OF(rows)};

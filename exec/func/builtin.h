@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "types/type.h"
+#include "types/row.h"
 
 typedef struct Context Context;
 
@@ -16,6 +16,8 @@ typedef struct Call {
     const Type *const *arg_types; /* As resolved: never polymorphic. */
     const Type *result_type;
     bool is_variadic; /* Written with VARIADIC, so the last "any" argument is the array. */
+
+    const KeyOrder *orders; /* Of WITHIN GROUP, when an ordered-set aggregate finishes. */
 
     Arena *arena; /* For the result and for scratch. A result may also borrow from the arguments. */
     const Environment *environment;
@@ -105,7 +107,7 @@ typedef struct Builtin {
     bool is_variadic;
 
     const char *operator_name; /* It is also this operator, prefix if it has one argument. */
-    CastContext cast;          /* It is also the cast from args[0] to `result`. */
+    CastContext cast; /* It is also the cast from args[0], and any args[1] is the typmod. */
 
     const char *const *arg_names; /* One for each argument, or NULL. */
     const char *const *defaults;  /* Text forms, for the last `default_count` arguments. */

@@ -137,6 +137,19 @@ SCALAR_FUNCTION(abbreviate)
     return give_buffer(result, &text, err);
 }
 
+/* An IPv4 network leaves out the octets that its prefix does not reach. */
+SCALAR_FUNCTION(abbreviate_network)
+{
+    Inet network = inet_open(call->args[0]);
+    Buffer text = buffer_in(call->arena);
+    if (network.size != 4)
+        inet_format_address(&network, &text);
+    for (int i = 0; network.size == 4 && 8 * i < MAX(network.prefix_bits, 1); i++)
+        buffer_format(&text, "%s%d", i > 0 ? "." : "", network.address[i]);
+    buffer_format(&text, "/%d", network.prefix_bits);
+    return give_buffer(result, &text, err);
+}
+
 static Status out_of_range(Error *err)
 {
     return error_raise(err, SQLSTATE_NUMERIC_VALUE_OUT_OF_RANGE, "result is out of range");
@@ -209,6 +222,7 @@ static const Builtin rows[] = {
     {SCALAR(2631, "int8pl_inet", (INT8, INET), INET, add), .operator_name = "+"},
     {SCALAR(2632, "inetmi_int8", (INET, INT8), INET, subtract), .operator_name = "-"},
     {SCALAR(2633, "inetmi", (INET, INET), INT8, difference), .operator_name = "-"},
+    {SCALAR(599, "abbrev", (CIDR), TEXT, abbreviate_network)},
 };
 
 const BuiltinTable inet_builtins = {rows, COUNT_OF(rows)};

@@ -24,7 +24,9 @@ typedef struct BuiltinTable {
     X(aggregate_builtins) \
     X(array_builtins) \
     X(binary_builtins) \
+    X(bit_builtins) \
     X(cast_builtins) \
+    X(comparison_builtins) \
     X(datetime_arithmetic_builtins) \
     X(datetime_cast_builtins) \
     X(datetime_field_builtins) \
@@ -36,6 +38,7 @@ typedef struct BuiltinTable {
     X(float_statistics_builtins) \
     X(format_builtins) \
     X(general_builtins) \
+    X(hypothetical_builtins) \
     X(inet_builtins) \
     X(integer_builtins) \
     X(interval_builtins) \
@@ -48,6 +51,7 @@ typedef struct BuiltinTable {
     X(like_builtins) \
     X(lock_builtins) \
     X(lookup_builtins) \
+    X(lsn_builtins) \
     X(number_format_builtins) \
     X(numeric_aggregate_builtins) \
     X(numeric_builtins) \
@@ -56,6 +60,7 @@ typedef struct BuiltinTable {
     X(sequence_builtins) \
     X(session_builtins) \
     X(text_builtins) \
+    X(text_parse_builtins) \
     /* In alphabetical order. */
 /* clang-format on */
 

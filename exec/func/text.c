@@ -493,6 +493,12 @@ static const Builtin rows[] = {
     {SCALAR(1621, "chr", (INT4), TEXT, from_code_point)},
     {SCALAR(4350, "normalize", (TEXT, TEXT), TEXT, normalize), DEFAULTS("NFC")},
     {SCALAR(4351, "is_normalized", (TEXT, TEXT), BOOL, is_normalized), DEFAULTS("NFC")},
+    {SCALAR(1679, "bitcat", (VARBIT, VARBIT), VARBIT, concatenate), .operator_name = "||"},
+    {SCALAR(1680, "substring", (BIT, INT4, INT4), BIT, substring)},
+    {SCALAR(1699, "substring", (BIT, INT4), BIT, substring)},
+    {SCALAR(3030, "overlay", (BIT, BIT, INT4, INT4), BIT, overlay)},
+    {SCALAR(3031, "overlay", (BIT, BIT, INT4), BIT, overlay)},
+    {SCALAR(1698, "position", (BIT, BIT), INT4, position)},
 };
 
 const BuiltinTable text_builtins = {rows, COUNT_OF(rows)};

@@ -54,6 +54,10 @@ Status accumulator_prepare(Accumulator *accumulator, Compiler *compiler, const E
     finishing.scratch = results;
     accumulator->finish =
         compiler_new_call(&finishing, call, expr_slice(call->args, 0, call->call.arg_count));
+    KeyOrder *orders = ARENA_ARRAY(&compiler->workspace->arena, KeyOrder, call->call.order.count);
+    for (int i = 0; i < call->call.order.count; i++)
+        orders[i] = call->call.order.items[i].order;
+    accumulator->finish->orders = orders;
     accumulator->finish->count = methods->is_ordered_set ? first : stepped.count;
     TRY(compile_values(&finishing, expr_slice(call->args, 0, first), &accumulator->finish->args,
                        err));
