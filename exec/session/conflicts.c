@@ -181,6 +181,7 @@ static void report_cycle(void *session, DependencyList cycle, Error *err)
     error_detail(err, "%s", buffer_string(&text));
     buffer_release(&text);
     remember(session, &conflict);
+    ((Session *)session)->has_logged_cycle = true;
 }
 
 void conflicts_watch(Session *session)
@@ -189,10 +190,8 @@ void conflicts_watch(Session *session)
                         session);
 }
 
-void conflicts_note_error(Session *session, const Error *err)
+static void note_deadlock(Session *session)
 {
-    if (!error_is(err, SQLSTATE_DEADLOCK_DETECTED))
-        return;
     Context *context = &session->context;
     IntList cycle = locker_last_deadlock(transaction_locker(context->transaction));
     Conflict conflict = {.kind = "deadlock"};
@@ -205,6 +204,28 @@ void conflicts_note_error(Session *session, const Error *err)
                            .next_statement = context_backend_query(context, next, arena)});
     }
     remember(session, &conflict);
+}
+
+/* A statement met a change that its snapshot does not see. Who made it is no longer known. */
+static void note_overtaken(Session *session, const Error *err)
+{
+    Context *context = &session->context;
+    Conflict conflict = {.kind = "serialization failure"};
+    Arena *arena = &conflict.arena;
+    LIST_APPEND(arena, &conflict.links,
+                (Link){context->backend, 0, "concurrent change",
+                       copy_or_null(arena, err->table_name[0] != '\0' ? err->table_name : NULL),
+                       .statement = context_backend_query(context, context->backend, arena)});
+    remember(session, &conflict);
+}
+
+void conflicts_note_error(Session *session, const Error *err)
+{
+    if (error_is(err, SQLSTATE_DEADLOCK_DETECTED))
+        note_deadlock(session);
+    else if (error_is(err, SQLSTATE_SERIALIZATION_FAILURE) && !session->has_logged_cycle)
+        note_overtaken(session, err);
+    session->has_logged_cycle = false;
 }
 
 static const VirtualColumn columns[] = {

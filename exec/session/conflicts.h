@@ -13,7 +13,8 @@ void conflict_log_destroy(ConflictLog *log);
 /* Has the session's failed validations explained and logged. */
 void conflicts_watch(Session *session);
 
-/* Logs `err` if it is a deadlock. Call it before the rollback lets the others in it go on. */
+/* Logs `err` if it is a conflict. Call it before the rollback lets the others in a deadlock go on.
+ */
 void conflicts_note_error(Session *session, const Error *err);
 
 extern const VirtualTable conflicts_view;

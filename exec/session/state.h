@@ -47,7 +47,8 @@ struct Session {
     Bytes text;
     Buffer retired_catalogs;
 
-    bool is_in_statement; /* Its clock runs. That may span Parse, Bind and Execute. */
+    bool has_logged_cycle; /* For the error that is on its way out. */
+    bool is_in_statement;  /* Its clock runs. That may span Parse, Bind and Execute. */
     char *reported[SETTING_REPORTED_COUNT]; /* What the client was last told. */
 
     /* Other threads reach these, holding the instance's mutex. */
