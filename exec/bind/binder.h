@@ -40,6 +40,10 @@ Status bind_view(Context *context, const AstQuery *syntax, Arena *arena, BoundSt
 Status bind_stored_query(Context *context, Bytes stored, Arena *arena, BoundStatement *statement,
                          Error *err);
 
+/* Whether rows can be written through a view: it, and each under it, reads one table or view. */
+Status bind_view_is_updatable(Catalog *catalog, Oid view, Arena *arena, bool *is_updatable,
+                              Error *err);
+
 /* Fails with 42704 if there is no such type. "serial" and its kin are not types. */
 Status bind_type_name(Context *context, const AstTypeName *syntax, Arena *arena, const Type **type,
                       int32_t *typmod, Error *err);

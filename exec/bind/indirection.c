@@ -104,6 +104,17 @@ static Status to_base_type(Binder *binder, Expr **expr, Error *err)
     return STATUS_OK;
 }
 
+/* A name is also an array of its bytes, from zero, which can only be read one at a time. */
+static Status subscript_name(Scope *scope, const AstStep *step, Expr **expr, Error *err)
+{
+    Expr *index;
+    TRY(bind_array_subscript(scope, step->upper, &index, err));
+    *expr = build_unary(scope->arena, EXPR_SUBSCRIPT, type_builtin(TYPE_CHAR), *expr);
+    (*expr)->subscript.count = 1;
+    LIST_APPEND(scope->arena, &(*expr)->args, index);
+    return STATUS_OK;
+}
+
 static Status apply_subscripts(Scope *scope, AstStepList steps, Expr **expr, Error *err)
 {
     const char *written_type = (*expr)->type->sql_name;
@@ -162,7 +173,10 @@ static Status follow(Scope *scope, const AstExpr *start, AstStepList steps, Expr
         TRY(stack_check(err));
         AstStepList subscripts = take_subscripts(&steps);
         if (subscripts.count > 0)
-            TRY(apply_subscripts(scope, subscripts, expr, err));
+            TRY((*expr)->type->oid == TYPE_NAME && subscripts.count == 1 &&
+                        !subscripts.items->is_slice
+                    ? subscript_name(scope, subscripts.items, expr, err)
+                    : apply_subscripts(scope, subscripts, expr, err));
         else if (steps.items->is_star)
             return misplaced_star(ast_expr_start(start), err);
         else

@@ -4,6 +4,7 @@
 #include "catalog/object.h"
 #include "exec/bind/build.h"
 #include "exec/bind/from.h"
+#include "exec/bind/stored.h"
 
 /* The table's column that `expr` is, or -1. */
 static int table_column(const WriteTarget *target, const Expr *expr)
@@ -37,6 +38,23 @@ static const char *obstacle_in_view(const Query *query)
     if (read == NULL || (read->kind != RELATION_TABLE && read->kind != RELATION_VIEW))
         return "that do not select from a single table or view";
     return NULL;
+}
+
+Status bind_view_is_updatable(Catalog *catalog, Oid view, Arena *arena, bool *is_updatable,
+                              Error *err)
+{
+    TRY(stack_check(err));
+    const Relation *relation;
+    TRY(catalog_relation(catalog, view, &relation, err));
+    *is_updatable = relation != NULL && relation->kind == RELATION_TABLE;
+    if (relation == NULL || relation->kind != RELATION_VIEW)
+        return STATUS_OK;
+    Query *query;
+    TRY(stored_query_decode(catalog, relation->query, NULL, NULL, &(int){0}, arena, &query, err));
+    if (obstacle_in_view(query) == NULL)
+        TRY(bind_view_is_updatable(catalog, query->from.items[0]->relation->oid, arena,
+                                   is_updatable, err));
+    return STATUS_OK;
 }
 
 static Status refuse_view(const WriteTarget *target, const Relation *view, const char *obstacle,

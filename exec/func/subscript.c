@@ -3,6 +3,7 @@
 #include "exec/func/jsonb_path.h"
 #include "exec/func/table.h"
 #include "types/array.h"
+#include "types/text.h"
 
 #define subscript_error(err, ...) error_raise((err), SQLSTATE_ARRAY_SUBSCRIPT_ERROR, __VA_ARGS__)
 
@@ -153,8 +154,17 @@ static Status assign(Call *call, Subscripting form, Value *result, Error *err)
                       err);
 }
 
+static Value byte_of_name(Value name, Value index)
+{
+    if (name.is_null || index.is_null || index.integer < 0 || index.integer > NAME_BYTES_MAX)
+        return value_null();
+    return value_integer(index.integer < name.length ? name.data[index.integer] : 0);
+}
+
 Status subscript_apply(Call *call, Subscripting form, Value *result, Error *err)
 {
+    if (call->arg_types[0]->oid == TYPE_NAME)
+        return give(result, byte_of_name(call->args[0], call->args[1]));
     if (type_base(call->arg_types[0])->oid == TYPE_JSONB)
         return jsonb_subscript(call, form.count, form.is_assignment, result, err);
     TRY(array_check_dimensions(form.count, err));

@@ -90,7 +90,8 @@ SCALAR_FUNCTION(type_is_visible)
     return is_visible(call, OBJECT_TYPE, result, err);
 }
 
-/* Functions, collations and operator classes are all in pg_catalog, which is always searched. */
+/* Functions, operators, collations and their kin are all in pg_catalog, which is always searched.
+ */
 SCALAR_FUNCTION(built_in_is_visible)
 {
     return give(result, arg_integer(call, 0) < OID_FIRST_USER ? value_bool(true) : value_null());
@@ -193,6 +194,10 @@ static const Builtin rows[] = {
     {SCALAR(2079, "pg_table_is_visible", (OID), BOOL, table_is_visible), .volatility = STABLE},
     {SCALAR(2080, "pg_type_is_visible", (OID), BOOL, type_is_visible), .volatility = STABLE},
     {SCALAR(2081, "pg_function_is_visible", (OID), BOOL, built_in_is_visible),
+     .volatility = STABLE},
+    {SCALAR(2082, "pg_operator_is_visible", (OID), BOOL, built_in_is_visible),
+     .volatility = STABLE},
+    {SCALAR(3829, "pg_opfamily_is_visible", (OID), BOOL, built_in_is_visible),
      .volatility = STABLE},
     {SCALAR(2083, "pg_opclass_is_visible", (OID), BOOL, built_in_is_visible), .volatility = STABLE},
     {SCALAR(3815, "pg_collation_is_visible", (OID), BOOL, built_in_is_visible),

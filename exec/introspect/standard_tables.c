@@ -2,7 +2,7 @@
 #include <inttypes.h>
 
 #include "catalog/connection.h"
-#include "exec/bind/deparse.h"
+#include "exec/bind/binder.h"
 #include "exec/introspect/definition.h"
 #include "exec/introspect/fixed.h"
 #include "exec/introspect/rows.h"
@@ -50,6 +50,15 @@ static Status is_foreign(VirtualScan *scan, const Object *object, bool *foreign,
     return catalog_is_foreign(scan->catalog, object->is_temporary, object->schema, foreign, err);
 }
 
+static Status updatability(VirtualScan *scan, const Object *relation, Value *answer, Error *err)
+{
+    bool is_updatable = relation->relation.kind == RELATION_TABLE;
+    if (relation->relation.kind == RELATION_VIEW)
+        TRY(bind_view_is_updatable(scan->catalog, relation->oid, scan->arena, &is_updatable, err));
+    *answer = yes_or_no(is_updatable);
+    return STATUS_OK;
+}
+
 ROW_TYPE(schemata);
 
 static Status emit_schema(VirtualScan *scan, const Object *object, Error *err)
@@ -75,12 +84,13 @@ static Status emit_table(VirtualScan *scan, const Object *object, Error *err)
         return STATUS_OK;
     Qualified table;
     TRY(qualify(scan, OBJECT_RELATION, object->oid, &table, err));
+    Value updatable;
+    TRY(updatability(scan, object, &updatable, err));
     const char *type = object->is_temporary    ? "LOCAL TEMPORARY"
                        : shows_as_view(object) ? "VIEW"
                                                : "BASE TABLE";
     return EMIT(tables, QUALIFIED(table, table), .table_type = string(type),
-                .is_insertable_into = yes_or_no(object->relation.kind == RELATION_TABLE),
-                .is_typed = yes_or_no(false));
+                .is_insertable_into = updatable, .is_typed = yes_or_no(false));
 }
 
 PRODUCER(tables)
@@ -100,13 +110,15 @@ static Status emit_view(VirtualScan *scan, const Object *object, Error *err)
     Value definition;
     TRY(qualify(scan, OBJECT_RELATION, object->oid, &view, err));
     TRY(view_definition(scan->context, object->oid, false, scan->arena, &definition, err));
+    Value updatable;
+    TRY(updatability(scan, object, &updatable, err));
     const char *check = option_value(object->options, "check_option");
     check = check == NULL ? "NONE" : string_equal(check, "local") ? "LOCAL" : "CASCADED";
     Value no = yes_or_no(false);
     return EMIT(views, QUALIFIED(table, view), .view_definition = definition,
-                .check_option = string(check), .is_updatable = no, .is_insertable_into = no,
-                .is_trigger_updatable = no, .is_trigger_deletable = no,
-                .is_trigger_insertable_into = no);
+                .check_option = string(check), .is_updatable = updatable,
+                .is_insertable_into = updatable, .is_trigger_updatable = no,
+                .is_trigger_deletable = no, .is_trigger_insertable_into = no);
 }
 
 PRODUCER(views)
@@ -244,8 +256,8 @@ static Status emit_column(VirtualScan *scan, const Object *table, Qualified name
                        .is_self_referencing = no,
                        .is_identity = no,
                        .identity_cycle = no,
-                       .is_generated = string(column->is_generated ? "ALWAYS" : "NEVER"),
-                       .is_updatable = yes_or_no(table->relation.kind == RELATION_TABLE)};
+                       .is_generated = string(column->is_generated ? "ALWAYS" : "NEVER")};
+    TRY(updatability(scan, table, &row.is_updatable, err));
     TRY(describe_type(scan, column, &row, err));
     TRY(describe_identity(scan, table, position, &row, err));
     TRY(expression_definition(
