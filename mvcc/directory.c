@@ -60,14 +60,33 @@ static Status take_lock(Directory *directory, Error *err)
     return STATUS_ERROR;
 }
 
-/* A parent that we may not read is not one in which we have just made the directory. */
-static Status sync_parent(Directory *directory, Error *err)
+static const char *parent_of(Directory *directory, const char *path)
 {
-    const char *parent = dirname(arena_copy_string(&directory->arena, directory->path));
-    if (directory->fs->sync_directory(directory->fs, parent, err) != STATUS_OK &&
+    return dirname(arena_copy_string(&directory->arena, path));
+}
+
+/* A parent that we may not read is not one in which we have just made a directory. */
+static Status sync_parent(Directory *directory, const char *path, Error *err)
+{
+    Fs *fs = directory->fs;
+    if (fs->sync_directory(fs, parent_of(directory, path), err) != STATUS_OK &&
         !error_is(err, SQLSTATE_INSUFFICIENT_PRIVILEGE))
         return STATUS_ERROR;
     return STATUS_OK;
+}
+
+/* Makes missing parents too, durably. */
+static Status make_path(Directory *directory, const char *path, Error *err)
+{
+    Fs *fs = directory->fs;
+    if (fs->make_directory(fs, path, err) == STATUS_OK)
+        return STATUS_OK;
+    const char *parent = parent_of(directory, path);
+    if (!error_is(err, SQLSTATE_UNDEFINED_FILE) || string_equal(parent, path))
+        return STATUS_ERROR;
+    TRY(make_path(directory, parent, err));
+    TRY(sync_parent(directory, parent, err));
+    return fs->make_directory(fs, path, err);
 }
 
 static Status initialise(Directory *directory, Error *err)
@@ -79,7 +98,7 @@ static Status initialise(Directory *directory, Error *err)
     Status status = page_file_format(file, err);
     fs->close(file);
     TRY(status);
-    TRY(sync_parent(directory, err));
+    TRY(sync_parent(directory, directory->path, err));
     TRY(fs->sync_directory(fs, directory->path, err));
     TRY(wal_create(&directory->wal_options, &directory->wal, err));
     TRY(fs->sync_directory(fs, directory->path, err));
@@ -102,7 +121,7 @@ Status directory_open(Directory *directory, const EngineOptions *options, Error 
 
     /* Looks before locking, to leave a stranger's directory untouched, and again after. */
     bool is_initialised;
-    TRY(fs->make_directory(fs, directory->path, err));
+    TRY(make_path(directory, directory->path, err));
     TRY(inspect(directory, &is_initialised, err));
     TRY(take_lock(directory, err));
     TRY(inspect(directory, &is_initialised, err));

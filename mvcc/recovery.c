@@ -41,13 +41,13 @@ Status recovery_run(Engine *engine, Bytes summary, Error *err)
     }
     engine->checkpoint_position = position;
     TRY(directory_open_log(&engine->directory, redo_start, position, err));
-    uint64_t backlog = wal_end(engine->directory.wal) - position;
-    if (backlog > 0)
-        log_message(SEVERITY_LOG, "recovering from %" PRIu64 " bytes of log", backlog);
+    Lsn end = wal_end(engine->directory.wal);
+    if (end > redo_start)
+        log_message(SEVERITY_LOG, "recovering from %" PRIu64 " bytes of log", end - redo_start);
 
     Arena arena = {0};
     Status status = settle_undo(engine, &reader, &arena, err);
     arena_release(&arena);
     TRY(status);
-    return backlog > 0 ? replay_log(engine, redo_start, position, err) : STATUS_OK;
+    return end > redo_start ? replay_log(engine, redo_start, position, err) : STATUS_OK;
 }

@@ -492,6 +492,21 @@ static void test_directory_admits_one_server_and_bounded_sessions(void **state U
                  SQLSTATE_TOO_MANY_CONNECTIONS);
 }
 
+static void test_missing_parents_are_made_durably(void **state UNUSED)
+{
+    for (uint64_t seed = 0; seed < 8; seed++) {
+        Rig nested = rig_make(seed);
+        nested.options.directory = "srv/sengi/data";
+        rig_open(&nested);
+        TreeId tree = create_tree(nested.sessions[0], TREE_TABLE);
+        commit(nested.sessions[0]);
+        rig_crash(&nested);
+        rig_open(&nested);
+        assert_true(tree_exists(nested.engine, tree));
+        rig_destroy(&nested);
+    }
+}
+
 static void test_foreign_directory_is_left_untouched(void **state UNUSED)
 {
     Error err;
@@ -557,6 +572,7 @@ int main(void)
         TEST(test_full_disk_fails_writes_and_spares_the_rest),
         TEST(test_first_start_survives_a_power_cut_at_any_step),
         TEST(test_directory_admits_one_server_and_bounded_sessions),
+        TEST(test_missing_parents_are_made_durably),
         TEST(test_foreign_directory_is_left_untouched),
         TEST(test_newer_format_is_refused),
     };
