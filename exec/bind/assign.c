@@ -121,9 +121,10 @@ Status inserted_columns_open(const WriteTarget *target, AstColumnTargetList synt
                              AstOverriding overriding, InsertedColumns *columns, Error *err)
 {
     *columns = (InsertedColumns){target, syntax, syntax.count > 0, overriding};
+    TRY(check_target_count(syntax.count, err));
     for (int i = 0; i < syntax.count; i++) {
         const AstColumnTarget *column = &syntax.items[i];
-        TRY(interrupt_check(target->scope->binder->context->interrupt, err));
+
         TRY(write_target_column(target, column, "insert into", &(int){0}, err));
         for (int j = 0; j < i; j++) {
             if (string_equal(syntax.items[j].name, column->name) &&
@@ -208,7 +209,9 @@ Status bind_assignments(const WriteTarget *target, AstAssignmentList syntax, Row
 {
     NewRow row = new_row(target, false, AST_OVERRIDING_NOTHING);
     target->scope->clause = CLAUSE_UPDATE;
-    for (int i = 0; i < syntax.count; i++) {
+    for (int i = 0, count = 0; i < syntax.count; i++) {
+        count += syntax.items[i].columns.count;
+        TRY(check_target_count(count, err));
         ExprList given = {0};
         TRY(bind_assigned_values(target->scope, &syntax.items[i], &given, shared, err));
         for (int j = 0; j < given.count; j++)

@@ -130,32 +130,44 @@ Expr *build_let(Arena *arena, Expr *let, ExprForm form, Expr *body)
     return let;
 }
 
-static bool is_too_dear_to_repeat(const Expr *expr, void *nodes)
+static bool spend_node(UNUSED const Expr *expr, void *remaining)
 {
-    return ++*(int *)nodes > REPEATED_NODES_MAX || expr->kind == EXPR_SUBQUERY ||
+    return --*(int *)remaining < 0;
+}
+
+bool expr_is_larger(const Expr *expr, int limit)
+{
+    return expr_find(expr, spend_node, &limit) != NULL;
+}
+
+static bool must_run_once(const Expr *expr, UNUSED void *owner)
+{
+    return expr->kind == EXPR_SUBQUERY ||
            (expr->kind == EXPR_CALL && expr->call.builtin->volatility == VOLATILE);
 }
 
-Expr *build_shared(Binder *binder, Expr *expr, ExprList *lets)
+static Expr *share_whole(Binder *binder, Expr *expr, ExprList *lets)
 {
-    if (expr_is_untyped(expr) && expr->args.count == 0) {
+    if (expr_is_untyped(expr))
         literal_keep(binder, expr);
-        return expr;
-    }
-    if (expr_is_row_constructor(expr)) {
-        Expr *row = build_at(binder->arena, expr, expr->position);
-        row->args = (ExprList){0};
-        for (int i = 0; i < expr->args.count; i++)
-            LIST_APPEND(binder->arena, &row->args, build_shared(binder, expr->args.items[i], lets));
-        return row;
-    }
-    if (expr_find(expr, is_too_dear_to_repeat, &(int){0}) == NULL)
+    if (!expr_is_larger(expr, REPEATED_NODES_MAX) && expr_find(expr, must_run_once, NULL) == NULL)
         return expr;
     Expr *reference;
     LIST_APPEND(binder->arena, lets,
                 build_binding(binder, EXPR_LET, expr, expr->type, expr->typmod, &reference));
     reference->position = expr_position(expr);
     return reference;
+}
+
+Expr *build_shared(Binder *binder, Expr *expr, ExprList *lets)
+{
+    if (!expr_is_row_constructor(expr))
+        return share_whole(binder, expr, lets);
+    Expr *row = build_at(binder->arena, expr, expr->position);
+    row->args = (ExprList){0};
+    for (int i = 0; i < expr->args.count; i++)
+        LIST_APPEND(binder->arena, &row->args, share_whole(binder, expr->args.items[i], lets));
+    return row;
 }
 
 Expr *build_with_shared(Arena *arena, ExprList lets, Expr *body)

@@ -61,6 +61,9 @@ Expr *build_let(Arena *arena, Expr *let, ExprForm form, Expr *body);
 Expr *build_shared(Binder *binder, Expr *expr, ExprList *lets);
 Expr *build_with_shared(Arena *arena, ExprList lets, Expr *body);
 
+/* Whether it has more than `limit` nodes, a shared one counting at each use. */
+bool expr_is_larger(const Expr *expr, int limit);
+
 /* The position of its leftmost token. */
 int expr_position(const Expr *expr);
 

@@ -82,11 +82,12 @@ Status deparse_stored_expr(Context *context, Bytes stored, const Relation *table
     return finish(&printer);
 }
 
-static bool looks_like_call(const Expr *expr)
+bool looks_like_call(const Expr *expr)
 {
     if (expr->kind == EXPR_CALL)
         return expr->form == FORM_PLAIN || expr->form == FORM_SPECIAL_SYNTAX;
-    return expr->kind == EXPR_COALESCE || expr->kind == EXPR_GREATEST || expr->kind == EXPR_LEAST ||
+    return is_keyword_call(expr) || expr->kind == EXPR_COALESCE || expr->kind == EXPR_GREATEST ||
+           expr->kind == EXPR_LEAST ||
            (expr->kind == EXPR_LET && expr->form == FORM_SPECIAL_SYNTAX);
 }
 
@@ -110,7 +111,7 @@ Status deparse_view(Context *context, const Relation *view, bool is_pretty, Buff
     Query *query;
     if (printer_check(&printer, stored_query_decode(context->catalog, view->query, NULL, NULL,
                                                     &column_count, &printer.arena, &query, err))) {
-        print_query(&printer, query, view->columns, true);
+        print_query(&printer, query, (OutputUse){.names = view->columns});
         print(&printer, ";");
     }
     return finish(&printer);

@@ -71,19 +71,21 @@ static Status bind_keys(Scope *scope, const AstExpr *syntax, IntList *set, Error
         expr = &scope->query->targets.items[output].expr;
     else
         TRY(bind_in_clause(scope, CLAUSE_GROUP_BY, syntax, expr, err));
+    for (int i = 0; expr == &bound && i < scope->query->targets.count; i++) {
+        if (expr_equal(scope->query->targets.items[i].expr, bound))
+            expr = &scope->query->targets.items[i].expr;
+    }
     TRY(check_grouped_output(scope, *expr, err));
     TRY(coerce_untyped(scope->binder, expr, err));
     TRY(require_equality((*expr)->type, ast_expr_start(syntax), err));
 
     int key = find_key(scope->query, *expr);
-    if (key < 0 && scope->query->group_keys.count == TARGETS_MAX)
-        return error_raise(err, SQLSTATE_TOO_MANY_COLUMNS,
-                           "target lists can have at most %d entries", TARGETS_MAX);
+
     if (key < 0)
         key = add_key(scope, *expr);
     if (!numbers_include(*set, key))
         LIST_APPEND(scope->arena, set, key);
-    return STATUS_OK;
+    return check_target_count(scope->query->group_keys.count, err);
 }
 
 static Status add_set(Arena *arena, SetList *sets, IntList set, Error *err)
@@ -304,7 +306,7 @@ static Status regroup(Scope *scope, Expr **exprs, int count, Error *err)
     return STATUS_OK;
 }
 
-/* A constant is a key only where GROUP BY has named that very output. */
+/* A constant is a key only where GROUP BY means that very output. */
 static Status regroup_target(Scope *scope, Expr **expr, Error *err)
 {
     ComputedList keys = scope->query->group_keys;

@@ -7,6 +7,16 @@
 #include "exec/bind/scalar.h"
 #include "types/array.h"
 
+enum {
+    STEPS_MAX = 100,
+    EXPANDED_NODES_MAX = 1000000, /* Each field repeats the row, which nesting would compound. */
+};
+
+static Status too_complex(const char *what, Error *err)
+{
+    return error_raise(err, SQLSTATE_STATEMENT_TOO_COMPLEX, "%s is too complex", what);
+}
+
 static int field_index(const Type *type, const char *name)
 {
     for (int i = 0; i < type->field_count; i++) {
@@ -169,8 +179,9 @@ static Status misplaced_star(int position, Error *err)
 static Status follow(Scope *scope, const AstExpr *start, AstStepList steps, Expr **expr, Error *err)
 {
     TRY(bind_scalar(scope, start, expr, err));
-    while (steps.count > 0) {
-        TRY(stack_check(err));
+    for (int taken = 0; steps.count > 0; taken++) {
+        if (taken == STEPS_MAX)
+            return too_complex("field selection", err);
         AstStepList subscripts = take_subscripts(&steps);
         if (subscripts.count > 0)
             TRY((*expr)->type->oid == TYPE_NAME && subscripts.count == 1 &&
@@ -202,6 +213,8 @@ Status bind_all_fields(Scope *scope, const AstExpr *syntax, RangeColumnList *col
                            row->type->sql_name);
     if (type->oid == TYPE_RECORD && type->fields == NULL)
         return error_raise(err, SQLSTATE_WRONG_OBJECT_TYPE, "record type has not been registered");
+    if (expr_is_larger(row, EXPANDED_NODES_MAX / MAX(1, type->field_count)))
+        return too_complex("row expansion", err);
     for (int i = 0; i < type->field_count; i++) {
         if (type->fields[i].name != NULL)
             LIST_APPEND(scope->arena, columns,

@@ -82,11 +82,8 @@ static Status find_or_add_target(Scope *scope, Clause clause, const AstExpr *syn
         if (expr_is_same_key(targets->items[*index].expr, expr))
             return STATUS_OK;
     }
-    if (targets->count == TARGETS_MAX)
-        return error_raise(err, SQLSTATE_TOO_MANY_COLUMNS,
-                           "target lists can have at most %d entries", TARGETS_MAX);
     LIST_APPEND(scope->arena, targets, (Target){.expr = expr});
-    return STATUS_OK;
+    return check_target_count(targets->count, err);
 }
 
 Status bind_order_by(Scope *scope, Error *err)

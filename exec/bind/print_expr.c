@@ -1,5 +1,6 @@
 /* Expressions as SQL. Unless the text is pretty, each operator has parentheses of its own. */
 #include "base/stack.h"
+#include "exec/bind/build.h"
 #include "exec/bind/operator.h"
 #include "exec/bind/printer.h"
 #include "exec/parse/parser.h"
@@ -24,6 +25,9 @@ static const char *operator_of(const Expr *expr)
 /* A cast that the binder needed and PostgreSQL would not. */
 static bool is_unseen_cast(const Expr *expr)
 {
+    if (expr->form == FORM_IMPLICIT_CAST && (expr->kind == EXPR_MAP || expr->kind == EXPR_LET))
+        return expr->type->oid == TYPE_RECORD ||
+               (expr->type->oid == expr->args.items[0]->type->oid && expr->typmod == TYPMOD_NONE);
     return expr->form == FORM_SPECIAL_SYNTAX && !is_keyword_call(expr) &&
            (expr->kind == EXPR_VIA_TEXT ||
             (expr->kind == EXPR_CALL && expr->call.builtin->cast != CAST_NEVER));
@@ -387,12 +391,13 @@ static void print_tested_row(Printer *printer, const Expr *subquery)
 {
     ExprList pairs = {0};
     collect_pairs(printer, subquery->args.items[0], &pairs);
-    print(printer, pairs.count > 1 ? "(" : "");
+    bool is_row = pairs.count > 1 || expr_is_row_constructor(LIST_LAST(&pairs)->args.items[0]);
+    print(printer, pairs.count > 1 ? "(" : is_row ? "ROW(" : "");
     for (int i = 0; i < pairs.count; i++) {
         print(printer, i > 0 ? ", " : "");
         print_expr(printer, pairs.items[i]->args.items[0], true);
     }
-    print(printer, pairs.count > 1 ? ")" : "");
+    print(printer, is_row ? ")" : "");
     const char *name = operator_of(LIST_LAST(&pairs));
     bool is_any = subquery->subquery.kind == SUBQUERY_ANY;
     if (is_any && string_equal(name, "="))
@@ -409,7 +414,7 @@ static void print_subquery(Printer *printer, const Expr *expr)
     if (kind == SUBQUERY_ANY || kind == SUBQUERY_ALL)
         print_tested_row(printer, expr);
     print(printer, is_bare ? "" : "(");
-    print_query(printer, expr->subquery.query, NULL, false);
+    print_query(printer, expr->subquery.query, (OutputUse){.ignores_names = true});
     print(printer, is_bare ? ")" : "))");
 }
 

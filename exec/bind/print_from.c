@@ -94,7 +94,7 @@ static bool is_column(const Expr *expr, UNUSED void *owner)
 
 static void print_function(Printer *printer, const Expr *call)
 {
-    bool is_cast = call->kind == EXPR_CONSTANT || call->form == FORM_EXPLICIT_CAST;
+    bool is_cast = !looks_like_call(call);
     print(printer, is_cast ? "CAST(" : "");
     print_expr(printer, call, true);
     if (is_cast)
@@ -156,7 +156,7 @@ static void print_leaf(Printer *printer, const Source *source)
         if (source->kind == SOURCE_VALUES)
             print_values(printer, source);
         else
-            print_query(printer, source->query, NULL, true);
+            print_query(printer, source->query, (OutputUse){0});
         print(printer, ")");
     }
     bool renames = renames_columns(printer, source);

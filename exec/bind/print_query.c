@@ -36,22 +36,24 @@ static void print_with(Printer *printer, const Query *query)
         print(printer, table->column_names.count > 0 ? ")" : "");
         print(printer, table->must_materialize ? " AS MATERIALIZED (" : " AS (");
         print_line(printer, 0, "");
-        print_query(printer, table->query, NULL, true);
+        print_query(printer, table->query, (OutputUse){0});
         print_line(printer, 0, ")");
     }
     printer->indent -= INDENT_STEP;
     print_line(printer, 0, "");
 }
 
-static void print_target(Printer *printer, const Expr *expr, const char *name, bool name_matters)
+static void print_target(Printer *printer, const Expr *expr, const char *name, OutputUse use)
 {
     expr = printer_resolve(printer, expr);
+    while (use.casts && expr->form == FORM_IMPLICIT_CAST && expr->kind != EXPR_ROW)
+        expr = printer_resolve(printer, expr->args.items[0]);
     print_expr(printer, expr, true);
     if (whole_row_meaning(printer, expr) != NULL)
         buffer_format(printer->sql, "::%s", expr->type->sql_name);
     const char *implied = expr->kind == EXPR_COLUMN ? printer_meaning(printer, expr->column)->name
-                          : name_matters            ? NULL
-                                                    : "?column?";
+                          : use.ignores_names       ? "?column?"
+                                                    : NULL;
     if (implied == NULL || !string_equal(implied, name)) {
         print(printer, " AS ");
         identifier_append(printer->sql, name);
@@ -59,15 +61,14 @@ static void print_target(Printer *printer, const Expr *expr, const char *name, b
 }
 
 /* Each on a new line, but for the first, unless it starts one itself as CASE does. */
-static void print_targets(Printer *printer, const Query *query, const Column *names,
-                          bool names_matter)
+static void print_targets(Printer *printer, const Query *query, OutputUse use)
 {
     Buffer *sql = printer->sql;
     for (int i = 0; i < query->output_count; i++) {
         const Target *target = &query->targets.items[i];
         Buffer text = buffer_in(&printer->arena);
         printer->sql = &text;
-        print_target(printer, target->expr, names ? names[i].name : target->name, names_matter);
+        print_target(printer, target->expr, use.names ? use.names[i].name : target->name, use);
         printer->sql = sql;
         print(printer, i > 0 ? "," : "");
         if (text.length > 0 && text.data[0] != '\n') {
@@ -140,12 +141,11 @@ static bool is_plain_values(const Query *query, const Column *names)
     return true;
 }
 
-static void print_select(Printer *printer, const Query *query, const Column *names,
-                         bool names_matter)
+static void print_select(Printer *printer, const Query *query, OutputUse use)
 {
     printer->indent += INDENT_STEP;
     print(printer, " ");
-    if (is_plain_values(query, names)) {
+    if (is_plain_values(query, use.names)) {
         print_values(printer, query->from.items[0]);
         return;
     }
@@ -155,7 +155,7 @@ static void print_select(Printer *printer, const Query *query, const Column *nam
         print_key(printer, query->targets.items[query->distinct_on.items[i]].expr);
     }
     print(printer, query->is_distinct_on ? ")" : "");
-    print_targets(printer, query, names, names_matter);
+    print_targets(printer, query, use);
     print_from(printer, query);
     print_condition(printer, "  WHERE ", query->where);
     print_group_by(printer, query);
@@ -180,16 +180,16 @@ static bool is_nested_operation(const Query *side)
     return side->kind == QUERY_SET_OPERATION && !has_own_clauses(side);
 }
 
-static void print_side(Printer *printer, const Query *side, const Column *names, bool names_matter)
+static void print_side(Printer *printer, const Query *side, OutputUse use)
 {
     print(printer, has_own_clauses(side) ? "(" : "");
-    print_query(printer, side, names, names_matter);
+    print_query(printer, side, use);
     print(printer, has_own_clauses(side) ? ")" : "");
 }
 
-static void print_set_operation(Printer *printer, const Query *query, const Column *names,
-                                bool names_matter)
+static void print_set_operation(Printer *printer, const Query *query, OutputUse use)
 {
+    use.casts = true;
     const Query *left = as_written(query->left);
     bool wraps = is_nested_operation(left) && (left->set_operation != query->set_operation ||
                                                left->keeps_duplicates != query->keeps_duplicates);
@@ -199,7 +199,7 @@ static void print_set_operation(Printer *printer, const Query *query, const Colu
         print(printer, "(");
         print_line(printer, 0, "");
     }
-    print_side(printer, left, names, names_matter);
+    print_side(printer, left, use);
     printer->indent -= step;
     print_line(printer, 0, wraps ? ") " : "");
     buffer_format(printer->sql, "%s %s", set_operation_name(query->set_operation),
@@ -210,7 +210,8 @@ static void print_set_operation(Printer *printer, const Query *query, const Colu
     printer->indent += step;
     print(printer, step > 0 ? "(" : "");
     print_line(printer, 0, "");
-    print_side(printer, right, names, false);
+    use.ignores_names = true;
+    print_side(printer, right, use);
     printer->indent -= step;
     if (step > 0)
         print_line(printer, 0, ")");
@@ -254,7 +255,7 @@ static void define_computed(Printer *printer, ComputedList computed)
     }
 }
 
-void print_query(Printer *printer, const Query *query, const Column *names, bool names_matter)
+void print_query(Printer *printer, const Query *query, OutputUse use)
 {
     if (!printer_check(printer, stack_check(printer->err)))
         return;
@@ -268,8 +269,7 @@ void print_query(Printer *printer, const Query *query, const Column *names, bool
     define_computed(printer, query->window_calls);
 
     print_with(printer, query);
-    (query->kind == QUERY_SET_OPERATION ? print_set_operation : print_select)(printer, query, names,
-                                                                              names_matter);
+    (query->kind == QUERY_SET_OPERATION ? print_set_operation : print_select)(printer, query, use);
     print_order_and_limits(printer, query);
     for (int i = 0; i < query->from.count; i++)
         print_row_locks(printer, query->from.items[i]);

@@ -67,13 +67,21 @@ void print_call(Printer *printer, const Expr *call);
 /* Whether it is CURRENT_DATE or the like. */
 bool is_keyword_call(const Expr *expr);
 
+bool looks_like_call(const Expr *expr);
+
 /* The source whose whole row `expr` is, or NULL. */
 const Meaning *whole_row_meaning(Printer *printer, const Expr *expr);
 
 void print_direction(Printer *printer, KeyOrder order);
 
-/* `names`, if not NULL, replaces the names of the outputs. Those may also not matter. */
-void print_query(Printer *printer, const Query *query, const Column *names, bool names_matter);
+/* What the reader of a query makes of its outputs. */
+typedef struct OutputUse {
+    const Column *names; /* In place of their own, if not NULL. */
+    bool ignores_names;
+    bool casts; /* It is a set operation, and the implicit casts are its doing. */
+} OutputUse;
+
+void print_query(Printer *printer, const Query *query, OutputUse use);
 
 /* Gives the query's sources names that no query around it uses, and their columns meanings. */
 void name_sources(Printer *printer, const Query *query);

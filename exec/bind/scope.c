@@ -45,6 +45,14 @@ const ClauseRules *clause_rules(Clause clause)
     return &rules[clause];
 }
 
+Status check_target_count(int count, Error *err)
+{
+    if (count > TARGETS_MAX)
+        return error_raise(err, SQLSTATE_TOO_MANY_COLUMNS,
+                           "target lists can have at most %d entries", TARGETS_MAX);
+    return STATUS_OK;
+}
+
 Scope *scope_new(Binder *binder, Scope *outer)
 {
     Scope *scope = ARENA_NEW(binder->arena, Scope);

@@ -151,6 +151,9 @@ struct Scope {
     const Expr *last_set_call;
 };
 
+/* Fails with 54011 past TARGETS_MAX. */
+Status check_target_count(int count, Error *err);
+
 Scope *scope_new(Binder *binder, Scope *outer);
 
 static inline ColumnId binder_new_columns(Binder *binder, int count)

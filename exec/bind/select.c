@@ -90,10 +90,7 @@ static Status add_outputs(Scope *scope, RangeColumnList columns, Error *err)
                              column.origin_column});
     }
     query->output_count = query->targets.count;
-    if (query->output_count > TARGETS_MAX)
-        return error_raise(err, SQLSTATE_TOO_MANY_COLUMNS,
-                           "target lists can have at most %d entries", TARGETS_MAX);
-    return STATUS_OK;
+    return check_target_count(query->output_count, err);
 }
 
 static Status bind_output(Scope *scope, const AstTarget *target, RangeColumn *output, Error *err)
@@ -183,9 +180,7 @@ Status check_row_length(int length, int first_length, AstExprList row, Error *er
 static Status unify_values(Binder *binder, ExprRows rows, Source **source, Error *err)
 {
     int width = rows.items[0].count;
-    if (width > TARGETS_MAX)
-        return error_raise(err, SQLSTATE_TOO_MANY_COLUMNS,
-                           "target lists can have at most %d entries", TARGETS_MAX);
+    TRY(check_target_count(width, err));
     *source = source_of_rows(binder, rows);
     ExprList column = {ARENA_ARRAY(binder->arena, Expr *, rows.count), rows.count, 0};
     for (int i = 0; i < width; i++) {
