@@ -395,6 +395,10 @@ static void code_expr(Codec *codec, Expr **slot)
     code_exprs(codec, &expr->args);
     if (is_reading(codec) && codec->status == STATUS_OK && expr->kind == EXPR_ROW)
         widen_row(codec, expr);
+    if (codec->references != NULL && expr->kind == EXPR_FIELD && codec->status == STATUS_OK &&
+        expr->args.count > 0)
+        note_reference(codec, REFERENCE_FIELD, type_base(expr->args.items[0]->type)->oid,
+                       expr->field);
 }
 
 static void read_relation(Codec *codec, Source *source, Oid oid)

@@ -40,6 +40,7 @@ typedef enum ReferenceKind {
     REFERENCE_RELATION,   /* Read by a query, or named by a regclass constant. */
     REFERENCE_COLUMN,
     REFERENCE_TYPE,       /* Never a built-in one. */
+    REFERENCE_FIELD,      /* Of a composite type, or of a record. */
     REFERENCE_CONSTRAINT, /* A primary key that a GROUP BY relies on. */
 } ReferenceKind;
 

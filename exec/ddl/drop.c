@@ -95,13 +95,14 @@ static Status require_unused(Ddl *ddl, Oid oid, const char *command, Error *err)
     return relation == NULL ? STATUS_OK : ddl_require_unused(ddl, relation, command, err);
 }
 
-static Status check_casualty(Ddl *ddl, const Object *object, Error *err)
+static Status check_casualty(Ddl *ddl, const Casualty *casualty, Error *err)
 {
+    const Object *object = casualty->object;
     if (object_is_relation(object, RELATION_INDEX))
         return require_unused(ddl, object->parent, "DROP INDEX", err);
     if (object->class == OBJECT_RELATION)
         return require_unused(ddl, object->oid, "DROP TABLE", err);
-    if (object_is_constraint(object, CONSTRAINT_FOREIGN_KEY))
+    if (casualty->is_requested && object_is_constraint(object, CONSTRAINT_FOREIGN_KEY))
         return require_unused(ddl, object->constraint.referenced_relation, "ALTER TABLE", err);
     return STATUS_OK;
 }
@@ -115,7 +116,7 @@ static Status drop_all(Ddl *ddl, AddressList targets, DropMode mode, Error *err)
     if (mode != DROP_QUIETLY)
         TRY(report(ddl, targets, &cascade, mode, err));
     for (int i = cascade.casualties.count - 1; i >= 0; i--)
-        TRY(check_casualty(ddl, cascade.casualties.items[i]->object, err));
+        TRY(check_casualty(ddl, cascade.casualties.items[i], err));
     TRY(cascade_drop(ddl->store, &cascade, err));
     for (int i = 0; i < cascade.casualties.count; i++) {
         const Casualty *casualty = cascade.casualties.items[i];
@@ -174,6 +175,9 @@ static Status find_target(Ddl *ddl, AstObjectKind kind, const AstName *name, Oid
                 "cannot drop schema %s because it is required by the database system",
                 object->name);
     } else if (kind == AST_OBJECT_TYPE || kind == AST_OBJECT_DOMAIN) {
+        TRY(name_search(ddl, OBJECT_TYPE, name, oid, err));
+        if (type_builtin(*oid) != NULL)
+            return refuse_system_object("type", type_builtin(*oid)->sql_name, err);
         TRY(name_open_type(ddl, name, LOCK_ACCESS_EXCLUSIVE, &object, err));
         if (kind == AST_OBJECT_DOMAIN && object->type.kind != TYPE_KIND_DOMAIN)
             return error_raise(err, SQLSTATE_WRONG_OBJECT_TYPE, "\"%s\" is not a domain",

@@ -92,7 +92,9 @@ Status ddl_depend_on_stored(Ddl *ddl, Object *object, Bytes stored, Oid table,
         }
         const Object *target; /* A regclass constant may be any number. */
         TRY(catalog_object(ddl->context->catalog, reference->oid, &target, err));
-        if (target != NULL && target->oid != object->oid)
+        if (target != NULL && reference->kind == REFERENCE_FIELD)
+            ddl_depend(ddl, object, DEPENDENCY_NORMAL, target->type.relation, reference->column);
+        else if (target != NULL && target->oid != object->oid)
             ddl_depend(ddl, object, DEPENDENCY_NORMAL, reference->oid,
                        reference->kind == REFERENCE_COLUMN ? reference->column : -1);
     }
