@@ -5,6 +5,7 @@
 
 #include "base/memory.h"
 #include "exec/func/arithmetic.h"
+#include "exec/func/datetime.h"
 #include "exec/func/subscript.h"
 
 STEP_FUNCTION(count_step)
@@ -160,29 +161,16 @@ FINISH_FUNCTION(mode_finish)
     return STATUS_OK;
 }
 
-static Status apply_operator(Call *call, Oid oid, Value left, Value right, Value *result,
-                             Error *err)
-{
-    Value args[] = {left, right};
-    Call inner = {args, 2, .result_type = call->arg_types[1], .arena = call->arena,
-                  .environment = call->environment};
-    return builtin_with_oid(oid)->call(&inner, result, err);
-}
-
 static Status interpolate(Call *call, Value low, Value high, double fraction, Value *result,
                           Error *err)
 {
-    enum {
-        INTERVAL_ADD = 1169,
-        INTERVAL_SUBTRACT = 1170,
-        INTERVAL_MULTIPLY = 1618,
-    };
-    if (type_base(call->arg_types[1])->oid != TYPE_INTERVAL)
+    if (arg_type_oid(call, 1) != TYPE_INTERVAL)
         return give(result, value_real(low.real + fraction * (high.real - low.real)));
-    Value step;
-    TRY(apply_operator(call, INTERVAL_SUBTRACT, high, low, &step, err));
-    TRY(apply_operator(call, INTERVAL_MULTIPLY, step, value_real(fraction), &step, err));
-    return apply_operator(call, INTERVAL_ADD, step, low, result, err);
+    Interval step;
+    TRY(interval_combine(interval_open(high), -1, interval_open(low), &step, err));
+    TRY(interval_multiply(step, fraction, &step, err));
+    TRY(interval_combine(step, 1, interval_open(low), &step, err));
+    return give_interval(call, result, step);
 }
 
 static Status percentile(Call *call, const ValueList *values, bool is_continuous, Value *fraction,

@@ -219,6 +219,12 @@ SCALAR_FUNCTION(pretty_size)
     if (type_base(call->arg_types[0])->oid == TYPE_NUMERIC &&
         !numeric_to_integer(call->args[0], &size))
         return integer_out_of_range(type_builtin(TYPE_INT8), err);
+    if (!call->arg_types[0]->is_word && size < 10240 && size > -10240) {
+        Buffer text = buffer_in(call->arena);
+        numeric_format(call->args[0], &text);
+        buffer_append_string(&text, " bytes");
+        return give_buffer(result, &text, err);
+    }
     size_t unit = 0;
     if (size >= 10240 || size <= -10240) {
         int64_t halves = size / 512;

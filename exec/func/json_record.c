@@ -129,7 +129,7 @@ static int document_index(const Call *call)
     return call->count > 1;
 }
 
-/* An anonymous row brings its own shape if the query gives none. */
+/* An anonymous row to start from brings its own shape; otherwise the query must give one. */
 static Status result_shape(Call *call, const Type **shape, Error *err)
 {
     *shape = type_base(call->result_type);
@@ -137,7 +137,10 @@ static Status result_shape(Call *call, const Type **shape, Error *err)
         return STATUS_OK;
     if ((*shape)->oid != TYPE_RECORD)
         return error_raise(err, SQLSTATE_DATATYPE_MISMATCH, "first argument must be a row type");
-    if (call->count == 1 || call->args[0].is_null)
+    bool has_base = call->count > 1 && !call->args[0].is_null;
+    if (!has_base && (*shape)->field_count > 0)
+        return STATUS_OK;
+    if (!has_base)
         return error_raise(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
                            "could not determine row type for result");
     LIST(TypeField) fields = {0};

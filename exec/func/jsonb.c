@@ -140,6 +140,9 @@ SCALAR_FUNCTION(delete_parts)
         return invalid_parameter(err, "cannot delete from scalar");
     if (kind == JSON_OBJECT && by_position)
         return invalid_parameter(err, "cannot delete from object using integer index");
+    if (type_base(call->arg_types[1])->element != NULL &&
+        array_open(call->args[1]).shape.dimensions > 1)
+        return error_raise(err, SQLSTATE_ARRAY_SUBSCRIPT_ERROR, "wrong number of array subscripts");
     ValueList keys = by_position ? (ValueList){0} : given_keys(call);
     int count = jsonb_count(whole);
     MemberList members = {0};

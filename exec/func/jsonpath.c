@@ -15,7 +15,7 @@ static bool is_silent(const Call *call)
     return arg_integer_or(call, 3, true);
 }
 
-static Status evaluate(Call *call, Outcome *outcome, Error *err)
+static Status evaluate(Call *call, bool only_probes, Outcome *outcome, Error *err)
 {
     Value variables = call->count > 2 ? call->args[2] : value_null();
     if (!variables.is_null && jsonb_kind(variables) != JSON_OBJECT)
@@ -23,15 +23,15 @@ static Status evaluate(Call *call, Outcome *outcome, Error *err)
     JsonPath path;
     TRY(jsonpath_parse(arg_bytes(call, 1), call->arena, &path, err));
     *outcome = (Outcome){.is_strict = path.is_strict};
-    outcome->is_cut_short =
-        jsonpath_run(call, path, call->args[0], variables, &outcome->items, err) != STATUS_OK;
+    outcome->is_cut_short = jsonpath_run(call, path, call->args[0], variables, only_probes,
+                                         &outcome->items, err) != STATUS_OK;
     return outcome->is_cut_short && !jsonpath_may_suppress(err) ? STATUS_ERROR : STATUS_OK;
 }
 
 static Status find_items(Call *call, ValueList *items, Error *err)
 {
     Outcome outcome;
-    TRY(evaluate(call, &outcome, err));
+    TRY(evaluate(call, false, &outcome, err));
     *items = outcome.items;
     return outcome.is_cut_short && !is_silent(call) ? STATUS_ERROR : STATUS_OK;
 }
@@ -40,7 +40,7 @@ static Status find_items(Call *call, ValueList *items, Error *err)
 SCALAR_FUNCTION(exists)
 {
     Outcome outcome;
-    TRY(evaluate(call, &outcome, err));
+    TRY(evaluate(call, true, &outcome, err));
     if (!outcome.is_cut_short || (!outcome.is_strict && outcome.items.count > 0))
         return give(result, value_bool(outcome.items.count > 0));
     return is_silent(call) ? give(result, value_null()) : STATUS_ERROR;

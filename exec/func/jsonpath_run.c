@@ -21,6 +21,7 @@ typedef struct Run {
     Value current; /* @ */
     int last;      /* The last subscript of the innermost array. */
     bool is_strict;
+    bool only_probes;  /* In lax mode, all that matters is whether there is an item. */
     bool is_forgiving; /* An item of the wrong shape yields nothing, and is no error. */
 } Run;
 
@@ -65,6 +66,14 @@ static Status yield_integer(const Run *run, const PathNode *node, int integer)
 static Status collect(Run run, const PathNode *node, ValueList *items)
 {
     run.found = items;
+    run.only_probes = false;
+    return apply(&run, node, run.current, !run.is_strict);
+}
+
+static Status probe(Run run, const PathNode *node, ValueList *items)
+{
+    run.found = items;
+    run.only_probes = !run.is_strict;
     return apply(&run, node, run.current, !run.is_strict);
 }
 
@@ -174,7 +183,7 @@ static Status test(const Run *run, const PathNode *node, Truth *truth)
     ArenaMark mark = arena_mark(run->call->arena);
     ValueList items = {0};
     Status status =
-        kind == PATH_EXISTS ? collect(*run, node->left, &items) : test_pairs(run, node, truth);
+        kind == PATH_EXISTS ? probe(*run, node->left, &items) : test_pairs(run, node, truth);
     if (status != STATUS_OK && !jsonpath_may_suppress(run->err))
         return STATUS_ERROR;
     if (kind == PATH_EXISTS && (status == STATUS_OK || (!run->is_strict && items.count > 0)))
@@ -211,7 +220,10 @@ static Status apply_sign(const Run *run, const PathNode *node)
     ValueList operands = {0};
     TRY(collect_operands(run, node->left, &operands));
     for (int i = 0; i < operands.count; i++) {
-        if (jsonb_kind(operands.items[i]) != JSON_NUMBER)
+        bool is_number = jsonb_kind(operands.items[i]) == JSON_NUMBER;
+        if (!is_number && run->only_probes && node->next == NULL)
+            continue;
+        if (!is_number)
             return error_raise(run->err, SQLSTATE_SQL_JSON_NUMBER_NOT_FOUND,
                                "operand of unary jsonpath operator %s is not a numeric value",
                                path_spelling(node->kind));
@@ -465,8 +477,8 @@ static Status apply(const Run *run, const PathNode *node, Value item, bool unwra
                                        : run->current);
 }
 
-Status jsonpath_run(Call *call, JsonPath path, Value document, Value variables, ValueList *found,
-                    Error *err)
+Status jsonpath_run(Call *call, JsonPath path, Value document, Value variables, bool only_probes,
+                    ValueList *found, Error *err)
 {
     Run run = {.call = call,
                .err = err,
@@ -475,5 +487,5 @@ Status jsonpath_run(Call *call, JsonPath path, Value document, Value variables, 
                .current = document,
                .is_strict = path.is_strict,
                .is_forgiving = !path.is_strict};
-    return collect(run, path.root, found);
+    return (only_probes ? probe : collect)(run, path.root, found);
 }

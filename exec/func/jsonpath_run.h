@@ -6,9 +6,9 @@
 #include "types/jsonpath.h"
 
 /* Appends the jsonb items that the path yields, as far as it gets. `variables` is an object, or
- * NULL. */
-Status jsonpath_run(Call *call, JsonPath path, Value document, Value variables, ValueList *found,
-                    Error *err);
+ * NULL. With `only_probes`, the caller asks just whether there is any. */
+Status jsonpath_run(Call *call, JsonPath path, Value document, Value variables, bool only_probes,
+                    ValueList *found, Error *err);
 
 /* Whether the document is at fault, so that a predicate is unknown and a silent call says nothing.
  */

@@ -67,7 +67,8 @@ typedef struct Translation {
     RegexFlags flags;
     Buffer output;
     int depth;
-    bool has_choice; /* An alternation or a lazy quantifier. */
+    size_t group_start; /* In `output`, of the latest outermost group. */
+    bool has_choice;    /* An alternation or a lazy quantifier. */
     bool has_top_alternation;
     bool has_quantifier;
     bool starts_lazily;
@@ -147,10 +148,26 @@ static Status copy_bound(Translation *t, bool *is_exact, Error *err)
     return STATUS_OK;
 }
 
+/* (?:...){1,1}? asks that the group be short, which PCRE2 grants if its quantifiers are lazy. */
+static void make_group_lazy(Translation *t)
+{
+    Buffer *output = &t->output;
+    Bytes group = bytes_skip(buffer_bytes(output), t->group_start);
+    if (t->depth != 0 || !bytes_has_prefix(group, bytes_from_string("(?:")) ||
+        group.data[group.length - 1] != ')')
+        return;
+    buffer_extend(output, 1);
+    uint8_t *colon = output->data + t->group_start + 2;
+    memmove(colon + 1, colon, group.length - 2);
+    *colon = 'U';
+}
+
 /* The first quantifier says whether the whole prefers to be long or short. */
 static Status translate_quantifier(Translation *t, uint8_t c, Error *err)
 {
     bool is_exact = false;
+    if (c == '{' && !t->starts_lazily && bytes_has_prefix(t->rest, bytes_from_string("1,1}?")))
+        make_group_lazy(t);
     buffer_append_byte(&t->output, c);
     if (c == '{')
         TRY(copy_bound(t, &is_exact, err));
@@ -167,7 +184,8 @@ static Status translate_quantifier(Translation *t, uint8_t c, Error *err)
 static Status translate_group(Translation *t, Error *err)
 {
     static const char *const kinds[] = {"?:", "?=", "?!", "?<=", "?<!", "?#"};
-    t->depth++;
+    if (t->depth++ == 0)
+        t->group_start = t->output.length;
     buffer_append_byte(&t->output, '(');
     for (size_t i = 0; i < COUNT_OF(kinds); i++) {
         if (text_accept_word(&t->rest, kinds[i])) {

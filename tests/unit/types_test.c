@@ -166,6 +166,7 @@ static void test_builtin_types_obey_the_laws(UNUSED void **state)
         {"bpchar", "<|a|\t><| |  |#>"},
         {"char", "<|a|\\377|#>"},
         {"bytea", "\\x<|00|ff|0#><|00|ff|01>"},
+        {"varbit", "<|0|1|x#><|0|01>"},
         {"uuid", "<0|f>0000000-0000-0000-0000-00000000000#"},
         {"date", "<1###-01-1#|2###-12-2# BC|infinity|-infinity>"},
         {"time", "<1#:3#:00.###|24:00>"},
@@ -191,7 +192,7 @@ static void test_builtin_types_obey_the_laws(UNUSED void **state)
 static void test_user_types_obey_the_laws(UNUSED void **state)
 {
     static const EnumLabel labels[] = {
-        {20003, "low", -1}, {20001, "middle", 1.5F}, {20002, "high", 2}};
+        {20003, "low", .order = -1}, {20001, "middle", .order = 1.5F}, {20002, "high", .order = 2}};
     Type level = type_make_enum((TypeIdentity){.oid = 20000, .name = "level"}, labels, 3);
     Type amount = type_make_domain((TypeIdentity){.oid = 20004, .name = "amount"},
                                    type_builtin(TYPE_NUMERIC), TYPMOD_NONE);
