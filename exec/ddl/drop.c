@@ -161,6 +161,13 @@ static Status find_relation(Ddl *ddl, AstObjectKind kind, const AstName *name, O
     return STATUS_OK;
 }
 
+static Status refuse_system_object(const char *noun, const char *name, Error *err)
+{
+    return error_raise(err, SQLSTATE_DEPENDENT_OBJECTS_STILL_EXIST,
+                       "cannot drop %s %s because it is required by the database system", noun,
+                       name);
+}
+
 static Status find_target(Ddl *ddl, AstObjectKind kind, const AstName *name, Oid *oid, Error *err)
 {
     Object *object;
@@ -170,10 +177,7 @@ static Status find_target(Ddl *ddl, AstObjectKind kind, const AstName *name, Oid
     if (kind == AST_OBJECT_SCHEMA) {
         TRY(name_open_global(ddl, OBJECT_SCHEMA, name->name, LOCK_ACCESS_EXCLUSIVE, &object, err));
         if (schema_is_system(object->oid) || object->is_temporary)
-            return error_raise(
-                err, SQLSTATE_DEPENDENT_OBJECTS_STILL_EXIST,
-                "cannot drop schema %s because it is required by the database system",
-                object->name);
+            return refuse_system_object("schema", object->name, err);
     } else if (kind == AST_OBJECT_TYPE || kind == AST_OBJECT_DOMAIN) {
         TRY(name_search(ddl, OBJECT_TYPE, name, oid, err));
         if (type_builtin(*oid) != NULL)
