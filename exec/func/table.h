@@ -57,6 +57,7 @@ typedef struct BuiltinTable {
     X(numeric_builtins) \
     X(privilege_builtins) \
     X(regex_builtins) \
+    X(schedule_builtins) \
     X(sequence_builtins) \
     X(session_builtins) \
     X(text_builtins) \

@@ -1,5 +1,6 @@
 # One cmocka program for each NAME_test.c. Those in `concurrent_units` also run under TSan.
 units = [
+  'schedule',
   'parser',
   'base',
   'session',

@@ -1,0 +1,6 @@
+sources += files(
+  'classes.c',
+  'function.c',
+  'protocols.c',
+  'schedule.c',
+)
