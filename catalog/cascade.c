@@ -11,6 +11,8 @@ typedef struct Walk {
     AddressList targets;
     Cascade *cascade;
     HashMap reached; /* Casualties by address, those still being followed included. */
+    HashMap locked;  /* Objects by OID. */
+    Arena scratch;
 } Walk;
 
 typedef struct Edge {
@@ -54,13 +56,13 @@ static int compare_edges(const void *left, const void *right)
     return a->column_number - b->column_number;
 }
 
-static void add_edges(Walk *walk, const Object *dependent, Address address, EdgeList *edges)
+static void add_edges(Arena *arena, const Object *dependent, Address address, EdgeList *edges)
 {
     for (int i = 0; i < dependent->dependencies.count; i++) {
         const Dependency *dependency = &dependent->dependencies.items[i];
         if (dependency->on.oid == address.oid &&
             (address.column_number == 0 || dependency->on.column_number == address.column_number))
-            LIST_APPEND(walk->arena, edges,
+            LIST_APPEND(arena, edges,
                         (Edge){{dependent->oid, dependency->own_column_number},
                                dependency->kind,
                                dependent});
@@ -69,7 +71,12 @@ static void add_edges(Walk *walk, const Object *dependent, Address address, Edge
 
 static Status lock_for_drop(Walk *walk, Oid oid, Object **object, Error *err)
 {
+    *object = hash_map_get(&walk->locked, bytes_make(&oid, sizeof oid));
+    if (*object != NULL)
+        return STATUS_OK;
     TRY(store_read_locked(walk->store, oid, LOCK_ACCESS_EXCLUSIVE, walk->arena, object, err));
+    if (*object != NULL)
+        hash_map_put(&walk->locked, bytes_make(&(*object)->oid, sizeof oid), *object);
     if (*object == NULL || !object_is_constraint(*object, CONSTRAINT_FOREIGN_KEY))
         return STATUS_OK;
     /* Writers of the referenced table act on the key too. */
@@ -81,17 +88,18 @@ static Status lock_for_drop(Walk *walk, Oid oid, Object **object, Error *err)
 static Status find_edges(Walk *walk, Address address, EdgeList *edges, Error *err)
 {
     ObjectList dependents;
-    TRY(store_dependents(walk->store, address.oid, 0, walk->arena, &dependents, err));
+    arena_reset(&walk->scratch);
+    TRY(store_dependents(walk->store, address.oid, 0, &walk->scratch, &dependents, err));
     for (int i = 0; i < dependents.count; i++) {
         /* Only what really depends on the address is locked, and may have changed by then. */
         EdgeList unlocked = {0};
-        add_edges(walk, dependents.items[i], address, &unlocked);
+        add_edges(&walk->scratch, dependents.items[i], address, &unlocked);
         if (unlocked.count == 0)
             continue;
         Object *dependent;
         TRY(lock_for_drop(walk, dependents.items[i]->oid, &dependent, err));
         if (dependent != NULL)
-            add_edges(walk, dependent, address, edges);
+            add_edges(walk->arena, dependent, address, edges);
     }
     if (edges->count > 1)
         qsort(edges->items, edges->count, sizeof *edges->items, compare_edges);
@@ -148,17 +156,26 @@ static Status visit(Walk *walk, Casualty reason, Error *err)
     return STATUS_OK;
 }
 
+static Status visit_targets(Walk *walk, Error *err)
+{
+    for (int i = 0; i < walk->targets.count && walk->cascade->owner.oid == OID_NONE; i++) {
+        Address target = walk->targets.items[i];
+        Object *object;
+        TRY(lock_for_drop(walk, target.oid, &object, err));
+        if (object != NULL)
+            TRY(visit(walk, (Casualty){target, object, .is_requested = true}, err));
+    }
+    return STATUS_OK;
+}
+
 Status cascade_find(ObjectStore *store, AddressList targets, Arena *arena, Cascade *cascade,
                     Error *err)
 {
     *cascade = (Cascade){0};
-    Walk walk = {store, arena, targets, cascade, hash_map_in(arena)};
-    for (int i = 0; i < targets.count && cascade->owner.oid == OID_NONE; i++) {
-        Object *object;
-        TRY(lock_for_drop(&walk, targets.items[i].oid, &object, err));
-        if (object != NULL)
-            TRY(visit(&walk, (Casualty){targets.items[i], object, .is_requested = true}, err));
-    }
+    Walk walk = {store, arena, targets, cascade, hash_map_in(arena), .locked = hash_map_in(arena)};
+    Status status = visit_targets(&walk, err);
+    arena_release(&walk.scratch);
+    TRY(status);
 
     /* A column need not be dropped from a relation that turned out to go as well. */
     int kept = 0;

@@ -5,14 +5,19 @@
 #include "base/hash_map.h"
 #include "catalog/cascade.h"
 
+enum {
+    OID_DATABASE_OWNER_ROLE = 6171 /* Stands for whoever owns the database. */
+};
+
 static const struct {
     Oid oid;
     const char *name;
     const char *comment;
+    Oid owner;
 } first_schemas[] = {
-    {OID_PG_CATALOG, "pg_catalog", "system catalog schema"},
-    {OID_PUBLIC_SCHEMA, "public", "standard public schema"},
-    {OID_INFORMATION_SCHEMA, "information_schema", NULL},
+    {OID_PG_CATALOG, "pg_catalog", "system catalog schema", OID_BOOTSTRAP_ROLE},
+    {OID_PUBLIC_SCHEMA, "public", "standard public schema", OID_DATABASE_OWNER_ROLE},
+    {OID_INFORMATION_SCHEMA, "information_schema", NULL, OID_BOOTSTRAP_ROLE},
 };
 
 static const struct {
@@ -42,7 +47,9 @@ Status database_bootstrap(Transaction *transaction, Error *err)
     TRY(store_initialise(transaction, err));
     Object role = {OBJECT_ROLE, OID_BOOTSTRAP_ROLE, "postgres",
                    .role = {.is_superuser = true, .can_log_in = true}};
+    Object database_owner = {OBJECT_ROLE, OID_DATABASE_OWNER_ROLE, .name = "pg_database_owner"};
     TRY(insert_into(transaction, OID_NONE, &role, err));
+    TRY(insert_into(transaction, OID_NONE, &database_owner, err));
     for (size_t i = 0; i < COUNT_OF(first_databases); i++) {
         Object database = {OBJECT_DATABASE,
                            first_databases[i].oid,
@@ -53,7 +60,7 @@ Status database_bootstrap(Transaction *transaction, Error *err)
         TRY(insert_into(transaction, OID_NONE, &database, err));
         for (size_t j = 0; j < COUNT_OF(first_schemas); j++) {
             Object schema = {OBJECT_SCHEMA, first_schemas[j].oid, first_schemas[j].name,
-                             .owner = role.oid, .comment = first_schemas[j].comment};
+                             .owner = first_schemas[j].owner, .comment = first_schemas[j].comment};
             TRY(insert_into(transaction, database.oid, &schema, err));
         }
     }

@@ -13,7 +13,7 @@ enum {
     OID_POSTGRES_DATABASE = 5,
 };
 
-/* Makes the first role, and the three databases with their schemas. */
+/* Makes the first roles, and the three databases with their schemas. */
 Status database_bootstrap(Transaction *transaction, Error *err);
 
 /* Fills `target`, which is empty, with the objects and rows of `source`. */

@@ -155,7 +155,10 @@ static Status collect_entry(ObjectStore *store, const IndexEntry *entry, Buffer 
     Object *object;
     TRY(object_decode(buffer_bytes(row), arena, &object, err));
     object->row = entry->id;
-    if (entry->is_certain || keys_contain(keys_of(store, object, arena), entry->key))
+    ArenaMark mark = arena_mark(arena);
+    bool has_key = entry->is_certain || keys_contain(keys_of(store, object, arena), entry->key);
+    arena_rewind(arena, mark);
+    if (has_key)
         LIST_APPEND(arena, objects, object);
     return STATUS_OK;
 }
@@ -291,10 +294,12 @@ Status store_lock(ObjectStore *store, const Object *object, LockMode mode, Error
 Status store_read_locked(ObjectStore *store, Oid oid, LockMode mode, Arena *arena, Object **object,
                          Error *err)
 {
+    ArenaMark mark = arena_mark(arena);
     TRY(store_read(store, oid, arena, object, err));
     if (*object == NULL)
         return STATUS_OK;
     TRY(store_lock(store, *object, mode, err));
+    arena_rewind(arena, mark);
     return store_read(store, oid, arena, object, err);
 }
 

@@ -7,6 +7,7 @@
 #include "exec/ddl/names.h"
 #include "exec/ddl/options.h"
 #include "exec/ddl/sequence.h"
+#include "exec/ddl/statements.h"
 
 typedef enum Pass {
     PASS_DROP,
@@ -140,7 +141,8 @@ static Status alter_options(Ddl *ddl, Oid oid, const AstAlterAction *action, Err
     TRY(ddl_edit(ddl, oid, &relation, err));
     TRY(action->kind == AST_SET_OPTIONS ? options_set(ddl, relation, action->options, err)
                                         : options_reset(ddl, relation, action->options, err));
-    return store_update(ddl->store, relation, err);
+    TRY(store_update(ddl->store, relation, err));
+    return view_verify_check_option(ddl, relation, err);
 }
 
 static Status set_unlogged(Ddl *ddl, Oid oid, bool is_unlogged, Error *err)

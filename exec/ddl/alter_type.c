@@ -80,6 +80,11 @@ static Status plan_value(Ddl *ddl, TypeChange *change, const AstAlterAction *act
     const Column *old = &change->before->columns[position];
     BoundExpr bound = {expr_column(ddl->arena, position, old->type, old->typmod),
                        change->before->column_count};
+    if (action->expr != NULL && old->is_generated) {
+        error_set(err, SQLSTATE_INVALID_COLUMN_DEFINITION,
+                  "cannot specify USING when altering type of generated column");
+        return with_detail(err, "Column \"%s\" is a generated column.", old->name);
+    }
     if (action->expr != NULL) {
         ExprRequest request = {.purpose = PURPOSE_ALTER_USING, .table = change->before};
         TRY(bind_expression(ddl_context(ddl), action->expr, &request, ddl->arena, &bound, err));
@@ -193,9 +198,7 @@ static Status find_affected(Ddl *ddl, TypeChange *change, Error *err)
         const Dependency *dependency = changed_dependency(change, object);
         if (dependency == NULL || object_is_relation(object, RELATION_SEQUENCE))
             continue;
-        if (object->parent != change->before->oid && object->class != OBJECT_CONSTRAINT)
-            return refuse_dependent(ddl, change, object, dependency->on.column_number - 1, err);
-        if (object->class == OBJECT_DEFAULT)
+        if (object->class == OBJECT_DEFAULT || object->parent == OID_NONE)
             return refuse_dependent(ddl, change, object, dependency->on.column_number - 1, err);
         TRY(note_affected(ddl, change, object, err));
     }

@@ -25,6 +25,9 @@ Status view_bind(Ddl *ddl, const AstQuery *syntax, BoundStatement *bound, Bytes 
 /* Makes `stored` the view's query, in memory. */
 Status view_set_query(Ddl *ddl, Object *view, Bytes stored, Error *err);
 
+/* Fails with 0A000 if a stored view has a check option and cannot be written through. */
+Status view_verify_check_option(Ddl *ddl, const Object *view, Error *err);
+
 /* type.c */
 Status enum_create(Ddl *ddl, const AstCreateType *syntax, Error *err);
 Status enum_alter(Ddl *ddl, Oid type, const AstAlterAction *action, Error *err);

@@ -41,6 +41,17 @@ Status view_set_query(Ddl *ddl, Object *view, Bytes stored, Error *err)
     return ddl_depend_on_stored(ddl, view, stored, OID_NONE, DEPENDENCY_NORMAL, err);
 }
 
+Status view_verify_check_option(Ddl *ddl, const Object *view, Error *err)
+{
+    bool is_updatable = true;
+    if (option_value(view->options, "check_option") != NULL)
+        TRY(bind_view_is_updatable(ddl_catalog(ddl), view->oid, ddl->arena, &is_updatable, err));
+    if (!is_updatable)
+        return error_raise(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
+                           "WITH CHECK OPTION is supported only on automatically updatable views");
+    return STATUS_OK;
+}
+
 /* What reads a view knows its columns by position, so a new query may only add some. */
 static Status check_same_columns(Ddl *ddl, const Relation *old, const Query *query,
                                  StringList names, Error *err)
@@ -119,8 +130,7 @@ Status view_create(Ddl *ddl, const AstCreateView *syntax, Error *err)
     TRY(options_set(ddl, view, syntax->options, err));
     TRY(relation_add_query_columns(ddl, view, bound.query, syntax->column_names, err));
     TRY(view_set_query(ddl, view, stored, err));
-    if (is_new)
-        return relation_insert(ddl, view, err);
-    TRY(store_update(ddl->store, view, err));
-    return index_rebuild_for_type(ddl, view->relation.row_type, err);
+    TRY(is_new ? relation_insert(ddl, view, err) : store_update(ddl->store, view, err));
+    TRY(view_verify_check_option(ddl, view, err));
+    return is_new ? STATUS_OK : index_rebuild_for_type(ddl, view->relation.row_type, err);
 }

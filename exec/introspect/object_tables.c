@@ -10,8 +10,18 @@ ROW_TYPE(pg_namespace);
 
 static Status emit_schema(VirtualScan *scan, const Object *object, Error *err)
 {
+    /* A dump takes any other list on the first public schema for a change that it must repeat. */
+    StringList grants = {0};
+    const char *owner;
+    TRY(catalog_name_of(scan->catalog, OBJECT_ROLE, object->owner, &owner, NULL, err));
+    if (object->oid == OID_PUBLIC_SCHEMA && owner != NULL) {
+        LIST_APPEND(scan->arena, &grants, arena_format(scan->arena, "%s=UC/%s", owner, owner));
+        LIST_APPEND(scan->arena, &grants, arena_format(scan->arena, "=U/%s", owner));
+    }
+    Value privileges;
+    TRY(strings_value(scan, grants, &privileges, err));
     return EMIT(pg_namespace, .oid = number(object->oid), .nspname = string(object->name),
-                .nspowner = number(object->owner));
+                .nspowner = number(object->owner), .nspacl = privileges);
 }
 
 PRODUCER(pg_namespace)
