@@ -60,15 +60,19 @@ void join_group_require(Planner *planner, JoinGroup *group, ExprList conditions)
 }
 
 /* Joins `side` as one item. Its conditions about other columns become the join's, where they can
- * serve as hash keys. */
+ * serve as hash keys; and those of a semi-join that are about others alone, plain conditions. */
 static void add_side(const Flattening *into, JoinKind join, JoinGroup *side, ExprList conditions)
 {
     bool is_single = side->items.count == 1;
     int kept = 0;
     for (int i = 0; i < side->conditions.count; i++) {
         JoinCondition condition = side->conditions.items[i];
-        if (condition.owner == OWNER_NONE &&
-            (is_single || !column_set_covers(side->columns, condition.columns)))
+        if (condition.owner == OWNER_NONE && join == JOIN_SEMI &&
+            !expr_has_side_effects(condition.expr) &&
+            !column_set_overlaps(side->columns, condition.columns))
+            join_group_require(into->planner, into->group, (ExprList){&condition.expr, 1, 0});
+        else if (condition.owner == OWNER_NONE &&
+                 (is_single || !column_set_covers(side->columns, condition.columns)))
             LIST_APPEND(into->planner->arena, &conditions, condition.expr);
         else
             side->conditions.items[kept++] = condition;
@@ -124,20 +128,12 @@ static Status flatten_join(const Flattening *into, const Source *join, Error *er
     }
 }
 
-static bool source_has_column(const Source *source, ColumnId column)
+static ColumnSet source_columns(Arena *arena, const Source *source)
 {
-    if (source->kind == SOURCE_JOIN)
-        return source_has_column(source->left, column) || source_has_column(source->right, column);
-    return column >= source->first_column && column < source->first_column + source->columns.count;
-}
-
-/* Such a target becomes NULL along with its source; any other must be computed below the join. */
-static bool is_own_column(const Query *query, const Expr *expr)
-{
-    for (int i = 0; expr->kind == EXPR_COLUMN && i < query->from.count; i++)
-        if (source_has_column(query->from.items[i], expr->column))
-            return true;
-    return false;
+    if (source->kind != SOURCE_JOIN)
+        return column_set_range(arena, source->first_column, source->columns.count);
+    return column_set_union(arena, source_columns(arena, source->left),
+                            source_columns(arena, source->right));
 }
 
 /* Whether the query only joins and filters. */
@@ -153,9 +149,15 @@ static bool can_merge(const Flattening *into, const Query *query, bool is_view)
 {
     if (!is_simple(query) || (query_locks_rows(query) && !(is_view && into->may_lock)))
         return false;
+    Arena *arena = into->planner->arena;
+    ColumnSet own = {0};
+    for (int i = 0; into->is_nullable && i < query->from.count; i++)
+        own = column_set_union(arena, own, source_columns(arena, query->from.items[i]));
+    /* A target that would not become NULL with its sources must be computed below the join. */
     for (int i = 0; i < query->output_count; i++) {
         const Expr *expr = query->targets.items[i].expr;
-        if (into->is_nullable ? !is_own_column(query, expr) : expr_volatility(expr) == VOLATILE)
+        if (expr_volatility(expr) == VOLATILE ||
+            (into->is_nullable && !expr_is_null_with(expr, own)))
             return false;
     }
     return true;

@@ -144,8 +144,7 @@ static Status plan_extremes(Planner *planner, const JoinGroup *group, ComputedLi
 {
     *node = NULL;
     const Table *table = group->items.items[0].table;
-    if (group->items.count > 1 || table == NULL || table->indexes.count == 0 ||
-        aggregates.count == 0)
+    if (group->items.count > 1 || table == NULL || table->indexes.count == 0)
         return STATUS_OK;
     ComputedList extremes = {0};
     for (int i = 0; i < aggregates.count; i++) {
@@ -183,6 +182,9 @@ Status plan_grouping(Planner *planner, const Query *query, const JoinGroup *grou
     Grouping grouping;
     TRY(prepare_grouping(planner, query, &grouping, err));
     if (grouping.keys.count == 0 && query->grouping_sets.count == 0) {
+        *node = node_one_row(planner);
+        if (query->aggregates.count == 0)
+            return STATUS_OK;
         TRY(plan_extremes(planner, group, grouping.aggregates, node, err));
         if (*node != NULL)
             return STATUS_OK;

@@ -68,8 +68,7 @@ bool expr_contains_set_call(const Expr *expr)
     return any_part(expr, expr_is_set_call);
 }
 
-/* Whether `expr` is NULL when all of `columns` are. */
-static bool is_null_with(const Expr *expr, ColumnSet columns)
+bool expr_is_null_with(const Expr *expr, ColumnSet columns)
 {
     int strict_count = 0;
     switch (expr->kind) {
@@ -93,7 +92,7 @@ static bool is_null_with(const Expr *expr, ColumnSet columns)
         break;
     }
     for (int i = 0; i < strict_count; i++)
-        if (is_null_with(expr->args.items[i], columns))
+        if (expr_is_null_with(expr->args.items[i], columns))
             return true;
     return false;
 }
@@ -110,8 +109,8 @@ bool condition_rejects_nulls(const Expr *condition, ColumnSet columns)
     if (condition->kind == EXPR_TEST &&
         (condition->test == TEST_NOT_NULL || condition->test == TEST_TRUE ||
          condition->test == TEST_FALSE))
-        return is_null_with(condition->args.items[0], columns);
-    return is_null_with(condition, columns);
+        return expr_is_null_with(condition->args.items[0], columns);
+    return expr_is_null_with(condition, columns);
 }
 
 Comparison comparison_mirrored(Comparison comparison)

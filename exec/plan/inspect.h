@@ -13,6 +13,9 @@ bool expr_contains(const Expr *expr, ExprKind kind);
 bool expr_is_set_call(const Expr *expr);
 bool expr_contains_set_call(const Expr *expr);
 
+/* Whether `expr` is NULL when all of `columns` are. May say no wrongly. */
+bool expr_is_null_with(const Expr *expr, ColumnSet columns);
+
 /* Whether `condition` cannot be true when all of `columns` are NULL. */
 bool condition_rejects_nulls(const Expr *condition, ColumnSet columns);
 
