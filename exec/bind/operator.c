@@ -270,11 +270,17 @@ Status bind_operation(Scope *scope, const AstExpr *syntax, Expr **expr, Error *e
     const AstOperator *op = &syntax->op;
     Expr *left = NULL;
     Expr *right;
+    /* Left as constants, these are computed while planning, where 1/0 fails even if no row needs
+     * it. */
+    int holds = syntax->left != NULL && syntax->left->kind == AST_LITERAL &&
+                syntax->right->kind == AST_LITERAL;
+    scope->binder->literal_holds += holds;
     if (syntax->left != NULL)
         TRY(bind_scalar(scope, syntax->left, &left, err));
     if (left != NULL && syntax->left->kind == AST_ROW && syntax->right->kind == AST_SUBQUERY)
         return bind_row_against_subquery(scope, syntax, left->args, expr, err);
     TRY(bind_scalar(scope, syntax->right, &right, err));
+    scope->binder->literal_holds -= holds;
     if (op->schema != NULL && !string_equal(op->schema, "pg_catalog"))
         return no_operator(arena_format(scope->arena, "%s.%s", op->schema, op->name),
                            left ? left->type : NULL, right->type, false, syntax->position, err);

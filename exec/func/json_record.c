@@ -133,7 +133,7 @@ static int document_index(const Call *call)
 static Status result_shape(Call *call, const Type **shape, Error *err)
 {
     *shape = type_base(call->result_type);
-    if ((*shape)->kind == TYPE_KIND_COMPOSITE)
+    if ((*shape)->kind == TYPE_KIND_COMPOSITE || (*shape)->fields != NULL)
         return STATUS_OK;
     if ((*shape)->oid != TYPE_RECORD)
         return error_raise(err, SQLSTATE_DATATYPE_MISMATCH, "first argument must be a row type");

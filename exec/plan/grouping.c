@@ -63,13 +63,21 @@ static PlanNode *group_by(Planner *planner, const Grouping *grouping, IntList se
     node->keys = keys;
     node->columns = columns;
     node_provides(planner, node, column_set_of(arena, columns));
-    node_computes(planner, node, grouping->aggregates);
+    /* The direct arguments of an ordered-set aggregate may read keys that this set leaves out. */
+    ComputedList constants = constants_of_set(arena, grouping, set);
+    ComputedList aggregates = {0};
+    for (int i = 0; i < grouping->aggregates.count; i++) {
+        Computed call = grouping->aggregates.items[i];
+        LIST_APPEND(arena, &aggregates,
+                    (Computed){expr_substitute(arena, call.expr, constants), call.column});
+    }
+    node_computes(planner, node, aggregates);
     node_reads_keys(planner, node, keys);
     node->rows = estimate_groups(planner, keys, input->rows);
     if (hashes)
         node->cost += input->rows * COST_HASH_PROBE + node->rows * COST_HASH_BUILD;
     node->startup_cost = node->cost;
-    return node_project(planner, node, constants_of_set(arena, grouping, set));
+    return node_project(planner, node, constants);
 }
 
 /* The input is kept, and grouped once for each set. */
