@@ -92,15 +92,28 @@ uint64_t graph_horizon(const SerialGraph *graph, uint64_t number)
     return MAX(number, graph->first);
 }
 
-/* A transaction sets its pin and then reads `settled`; this reads them the other way round. */
-static void prune(SerialGraph *graph)
+/* The first node that a present or future snapshot may miss. A transaction sets its pin and then
+ * reads `settled`; this reads them the other way round. */
+static uint64_t first_unseen(const SerialGraph *graph)
 {
-    uint64_t oldest = atomic_load(&graph->settled);
+    uint64_t settled = atomic_load(&graph->settled);
+    uint64_t number = settled;
+    uint64_t oldest_snapshot = UINT64_MAX;
     for (const Serializer *other = graph->serializers; other != NULL; other = other->next) {
         uint64_t pin = atomic_load(&other->pin);
-        oldest = MIN(oldest, pin);
+        uint64_t snapshot = pin == NO_NODE ? UINT64_MAX : atomic_load(&other->snapshot);
+        number = MIN(number, pin);
+        oldest_snapshot = MIN(oldest_snapshot, snapshot);
     }
-    drop_before(graph, graph_horizon(graph, oldest));
+    number = MAX(number, graph->first);
+    while (number < settled && graph_node(graph, number)->footprint->last_commit <= oldest_snapshot)
+        number++;
+    return number;
+}
+
+static void prune(SerialGraph *graph)
+{
+    drop_before(graph, graph_horizon(graph, first_unseen(graph)));
 
     size_t count = graph->end - graph->first;
     graph->next_pruning = graph->end + MAX(PRUNING_INTERVAL_MIN, count / 8);

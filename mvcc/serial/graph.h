@@ -38,7 +38,8 @@ struct Serializer {
     bool is_recording;
     uint64_t window_start; /* The snapshot sees every node before it. */
 
-    _Atomic uint64_t pin; /* At most `window_start`; NO_NODE between transactions. */
+    _Atomic uint64_t pin;      /* At most `window_start`; NO_NODE between transactions. */
+    _Atomic uint64_t snapshot; /* Zero until it is taken. */
     _Atomic uint64_t generation;
     _Atomic bool is_read_only;
 };

@@ -78,6 +78,7 @@ void serial_begin(Serializer *serializer)
 void serial_set_snapshot(Serializer *serializer, uint64_t timestamp)
 {
     serializer->footprint->snapshot = timestamp;
+    atomic_store_explicit(&serializer->snapshot, timestamp, memory_order_release);
 }
 
 void serial_declare_read_only(Serializer *serializer)
@@ -178,6 +179,7 @@ void serial_end(Serializer *serializer)
         }
         serializer->validated = NULL;
         serializer->is_recording = false;
+        atomic_store_explicit(&serializer->snapshot, 0, memory_order_release);
         atomic_store_explicit(&serializer->pin, NO_NODE, memory_order_release);
         atomic_fetch_add(&serializer->generation, 1);
     }

@@ -324,6 +324,7 @@ static void test_an_idle_transaction_holds_bounded_memory(void **state UNUSED)
     Serializer *busy = serializer_create(graph, 1, NULL);
     Party idle = {serializer_create(graph, 2, NULL), .actor = &idle.open};
     uint64_t clock = 0;
+    commit_a_change(busy, &clock, 1);
     serial_begin(idle.serializer);
     serial_set_snapshot(idle.serializer, clock);
     read_row(&idle, 1);
