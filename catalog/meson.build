@@ -1,4 +1,5 @@
 sources += files(
+  'acl.c',
   'cascade.c',
   'cluster.c',
   'connection.c',
@@ -8,4 +9,5 @@ sources += files(
   'object.c',
   'object_format.c',
   'object_store.c',
+  'verifier.c',
 )

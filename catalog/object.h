@@ -54,6 +54,7 @@ typedef struct ColumnDefinition {
     RowField field; /* Outlives the type. Its `missing` is not stored, but this is: */
     Bytes missing;  /* a row of that one field, or empty for NULL. */
     const char *comment;
+    Acl acl;
 } ColumnDefinition;
 
 typedef LIST(ColumnDefinition) ColumnDefinitionList;
@@ -123,9 +124,32 @@ typedef struct DatabaseDefinition {
     int connection_limit; /* Or -1. */
 } DatabaseDefinition;
 
+typedef struct Membership {
+    Oid role;
+    Oid grantor;
+    bool is_admin;
+} Membership;
+
+/* ALTER ROLE ... SET. */
+typedef struct RoleSettings {
+    Oid database; /* Zero for all. */
+    StringList assignments;
+} RoleSettings;
+
 typedef struct RoleDefinition {
     bool is_superuser;
     bool can_log_in;
+    bool inherits;
+    bool creates_roles;
+    bool creates_databases;
+    bool replicates;
+    bool bypasses_row_security;
+    int connection_limit; /* Or -1. */
+    const char *verifier; /* The text of catalog/verifier.h, or NULL without a password. */
+    bool expires;
+    int64_t valid_until;          /* A timestamptz, if the password expires. */
+    LIST(Membership) memberships; /* In the roles that have been granted to this one. */
+    LIST(RoleSettings) settings;
 } RoleDefinition;
 
 typedef struct Object {
@@ -139,6 +163,7 @@ typedef struct Object {
     const char *comment;
     StringList options; /* "name=value": a relation's storage options, or a database's settings. */
     LIST(Dependency) dependencies;
+    Acl acl;
 
     union {
         RoleDefinition role;

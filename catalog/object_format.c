@@ -66,6 +66,32 @@ static const Field dependency_fields[] = {
 };
 #undef OWNER
 
+#define OWNER AclItem
+static const Field grant_fields[] = {
+    NUMBER(1, grantee),
+    NUMBER(2, grantor),
+    NUMBER(3, privileges),
+    {0},
+};
+#undef OWNER
+
+#define OWNER Membership
+static const Field membership_fields[] = {
+    NUMBER(1, role),
+    NUMBER(2, grantor),
+    NUMBER(3, is_admin),
+    {0},
+};
+#undef OWNER
+
+#define OWNER RoleSettings
+static const Field role_settings_fields[] = {
+    NUMBER(1, database),
+    LIST_OF(2, assignments, string_fields),
+    {0},
+};
+#undef OWNER
+
 #define OWNER ColumnDefinition
 static const Field column_fields[] = {
     STRING(1, name),
@@ -82,6 +108,8 @@ static const Field column_fields[] = {
     NUMBER(12, field.is_unsigned),
     BYTES(13, missing),
     STRING(14, comment),
+    NUMBER(15, acl.is_explicit),
+    LIST_OF(16, acl.entries, grant_fields),
     {0},
 };
 #undef OWNER
@@ -117,12 +145,25 @@ static const Field common_fields[] = {
     STRING(7, comment),
     LIST_OF(8, options, string_fields),
     LIST_OF(9, dependencies, dependency_fields),
+    NUMBER(10, acl.is_explicit),
+    LIST_OF(11, acl.entries, grant_fields),
     {0},
 };
 
 static const Field role_fields[] = {
     NUMBER(1, role.is_superuser),
     NUMBER(2, role.can_log_in),
+    NUMBER(3, role.inherits),
+    NUMBER(4, role.creates_roles),
+    NUMBER(5, role.creates_databases),
+    NUMBER(6, role.replicates),
+    NUMBER(7, role.bypasses_row_security),
+    NUMBER(8, role.connection_limit),
+    STRING(9, role.verifier),
+    NUMBER(10, role.expires),
+    NUMBER(11, role.valid_until),
+    LIST_OF(12, role.memberships, membership_fields),
+    LIST_OF(13, role.settings, role_settings_fields),
     {0},
 };
 

@@ -7,6 +7,7 @@
 #pragma once
 
 #include "base/list.h"
+#include "catalog/acl.h"
 #include "mvcc/counter.h"
 #include "types/row.h"
 

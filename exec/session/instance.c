@@ -19,6 +19,7 @@ Instance *instance_create(void)
     Instance *instance = MEMORY_NEW(Instance);
     settings_init(&instance->settings, NULL);
     pthread_mutex_init(&instance->mutex, NULL);
+    pthread_mutex_init(&instance->login_mutex, NULL);
     pthread_cond_init(&instance->session_left, NULL);
     instance->last_backend = FIRST_BACKEND;
     return instance;
@@ -28,6 +29,7 @@ void instance_destroy(Instance *instance)
 {
     pthread_cond_destroy(&instance->session_left);
     pthread_mutex_destroy(&instance->mutex);
+    pthread_mutex_destroy(&instance->login_mutex);
     settings_release(&instance->settings);
     memory_free(instance);
 }

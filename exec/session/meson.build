@@ -7,6 +7,7 @@ sources += files(
   'conflicts.c',
   'context.c',
   'copy.c',
+  'credentials.c',
   'cursor.c',
   'explain.c',
   'extended.c',

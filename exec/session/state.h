@@ -19,6 +19,7 @@ struct Instance {
     Statistics *statistics;
     ConflictLog *conflicts;
     int64_t start_time;
+    pthread_mutex_t login_mutex; /* Held while credentials are read. */
 
     pthread_mutex_t mutex; /* Guards the rest. Taken before any Activity's. */
     pthread_cond_t session_left;

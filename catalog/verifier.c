@@ -1,0 +1,137 @@
+#include "catalog/verifier.h"
+
+#include <limits.h>
+#include <openssl/crypto.h>
+#include <openssl/hmac.h>
+#include <openssl/rand.h>
+#include <openssl/sha.h>
+#include <stdlib.h>
+#include <utf8proc.h>
+
+#define VERIFIER_PREFIX "SCRAM-SHA-256$"
+
+static utf8proc_int32_t plain_space(utf8proc_int32_t character, UNUSED void *unused)
+{
+    bool is_space = character == 0x200B || utf8proc_category(character) == UTF8PROC_CATEGORY_ZS;
+    return is_space ? ' ' : character;
+}
+
+static bool has_prohibited_character(const utf8proc_uint8_t *text)
+{
+    bool has_left_to_right = false;
+    bool has_right_to_left = false;
+    while (*text != 0) {
+        utf8proc_int32_t character;
+        text += utf8proc_iterate(text, -1, &character);
+        const utf8proc_property_t *property = utf8proc_get_property(character);
+        if (property->category == UTF8PROC_CATEGORY_CN ||
+            property->category >= UTF8PROC_CATEGORY_ZL)
+            return true;
+        has_left_to_right |= property->bidi_class == UTF8PROC_BIDI_CLASS_L;
+        has_right_to_left |= property->bidi_class == UTF8PROC_BIDI_CLASS_R ||
+                             property->bidi_class == UTF8PROC_BIDI_CLASS_AL;
+    }
+    return has_left_to_right && has_right_to_left;
+}
+
+/* SASLprep (RFC 4013), for free(). NULL where it refuses: clients then use the bytes as they are.
+ */
+static char *prepare(const char *password)
+{
+    utf8proc_uint8_t *prepared = NULL;
+    utf8proc_ssize_t length = utf8proc_map_custom(
+        (const utf8proc_uint8_t *)password, 0, &prepared,
+        UTF8PROC_NULLTERM | UTF8PROC_STABLE | UTF8PROC_COMPOSE | UTF8PROC_COMPAT | UTF8PROC_IGNORE,
+        plain_space, NULL);
+    if (length > 0 && !has_prohibited_character(prepared))
+        return (char *)prepared;
+    free(prepared);
+    return NULL;
+}
+
+static bool sign(const uint8_t *key, const char *message, uint8_t *signature)
+{
+    return HMAC(EVP_sha256(), key, VERIFIER_KEY_BYTES, (const uint8_t *)message, strlen(message),
+                signature, NULL) != NULL;
+}
+
+static bool derive_keys(Verifier *verifier, const char *password)
+{
+    char *prepared = prepare(password);
+    uint8_t salted[VERIFIER_KEY_BYTES];
+    uint8_t client_key[VERIFIER_KEY_BYTES];
+    bool is_done = PKCS5_PBKDF2_HMAC(prepared != NULL ? prepared : password, -1, verifier->salt,
+                                     (int)verifier->salt_length, verifier->iterations, EVP_sha256(),
+                                     sizeof salted, salted) == 1 &&
+                   sign(salted, "Client Key", client_key) &&
+                   sign(salted, "Server Key", verifier->server_key) &&
+                   SHA256(client_key, sizeof client_key, verifier->stored_key) != NULL;
+    OPENSSL_cleanse(salted, sizeof salted);
+    OPENSSL_cleanse(client_key, sizeof client_key);
+    free(prepared);
+    return is_done;
+}
+
+Status verifier_make(const char *password, Verifier *verifier, Error *err)
+{
+    *verifier = (Verifier){VERIFIER_ITERATIONS, .salt_length = VERIFIER_SALT_BYTES};
+    if (RAND_bytes(verifier->salt, VERIFIER_SALT_BYTES) != 1 || !derive_keys(verifier, password))
+        return error_raise(err, SQLSTATE_INTERNAL_ERROR, "could not make a password verifier");
+    return STATUS_OK;
+}
+
+bool verifier_matches(const Verifier *verifier, const char *password)
+{
+    Verifier derived = *verifier;
+    return derive_keys(&derived, password) &&
+           CRYPTO_memcmp(derived.server_key, verifier->server_key, VERIFIER_KEY_BYTES) == 0;
+}
+
+/* Decodes up to `end`, and moves past it. Gives the length, or zero if it is no good. */
+static size_t take_base64(const char **text, char end, uint8_t *bytes, size_t capacity)
+{
+    uint8_t decoded[VERIFIER_SALT_BYTES_MAX];
+    const char *start = *text;
+    const char *stop = strchr(start, end);
+    if (stop == NULL || stop - start < 4 || (size_t)(stop - start) > sizeof decoded / 3 * 4)
+        return 0;
+    int length = EVP_DecodeBlock(decoded, (const uint8_t *)start, (int)(stop - start));
+    length -= (stop[-1] == '=') + (stop[-2] == '=');
+    if (length <= 0 || (size_t)length > capacity)
+        return 0;
+    memcpy(bytes, decoded, length);
+    *text = stop + 1;
+    return length;
+}
+
+bool verifier_parse(const char *text, Verifier *verifier)
+{
+    if (!bytes_has_prefix(bytes_from_string(text), bytes_from_string(VERIFIER_PREFIX)))
+        return false;
+    char *end;
+    long iterations = strtol(text + strlen(VERIFIER_PREFIX), &end, 10);
+    if (*end != ':' || iterations < 1 || iterations > INT_MAX)
+        return false;
+    verifier->iterations = (int)iterations;
+    text = end + 1;
+    verifier->salt_length = take_base64(&text, '$', verifier->salt, sizeof verifier->salt);
+    return verifier->salt_length > 0 &&
+           take_base64(&text, ':', verifier->stored_key, VERIFIER_KEY_BYTES) ==
+               VERIFIER_KEY_BYTES &&
+           take_base64(&text, '\0', verifier->server_key, VERIFIER_KEY_BYTES) == VERIFIER_KEY_BYTES;
+}
+
+static const char *base64(Arena *arena, const uint8_t *bytes, size_t length)
+{
+    uint8_t *text = arena_allocate(arena, (length + 2) / 3 * 4 + 1);
+    EVP_EncodeBlock(text, bytes, (int)length);
+    return (const char *)text;
+}
+
+const char *verifier_text(const Verifier *verifier, Arena *arena)
+{
+    return arena_format(arena, VERIFIER_PREFIX "%d:%s$%s:%s", verifier->iterations,
+                        base64(arena, verifier->salt, verifier->salt_length),
+                        base64(arena, verifier->stored_key, VERIFIER_KEY_BYTES),
+                        base64(arena, verifier->server_key, VERIFIER_KEY_BYTES));
+}
