@@ -86,6 +86,18 @@ typedef struct Copy {
     HashMap runs; /* By the table's OID. */
 } Copy;
 
+static void note_row(Arena *arena, RowRuns *runs, RowId old, RowId new)
+{
+    if (runs->count > 0) {
+        RowRun *last = &LIST_LAST(runs);
+        if (old == last->old_first + last->count && new == last->new_first + last->count) {
+            last->count++;
+            return;
+        }
+    }
+    LIST_APPEND(arena, runs, (RowRun){old, new, 1});
+}
+
 static Status copy_rows(Copy *copy, const Object *table, TreeId target, Error *err)
 {
     RowRuns *runs = ARENA_NEW(&copy->arena, RowRuns);
@@ -101,12 +113,7 @@ static Status copy_rows(Copy *copy, const Object *table, TreeId target, Error *e
         for (int i = 0; i < count; i++) {
             RowId id;
             TRY(table_insert(copy->transaction, target, rows[i].data, &id, err));
-            RowRun *last = runs->count > 0 ? &LIST_LAST(runs) : NULL;
-            if (last != NULL && rows[i].id == last->old_first + last->count &&
-                id == last->new_first + last->count)
-                last->count++;
-            else
-                LIST_APPEND(&copy->arena, runs, (RowRun){rows[i].id, id, 1});
+            note_row(&copy->arena, runs, rows[i].id, id);
         }
     }
 }

@@ -8,8 +8,8 @@ Status index_create_concurrently(Ddl *ddl, Object *index, Error *err);
 
 /* Builds a twin in that way, gives its tree to the index under a brief lock, and commits. The table
  * is locked in SHARE UPDATE EXCLUSIVE mode. */
-Status index_rebuild_concurrently(Ddl *ddl, Oid index, Error *err);
+Status index_rebuild_concurrently(Ddl *ddl, Oid oid, Error *err);
 
 /* Waits for the transactions now using the index's table, without making newcomers queue. Locking
  * the table after that holds them up only as long as what has begun since. */
-Status index_wait_for_users(Ddl *ddl, Oid index, Error *err);
+Status index_wait_for_users(Ddl *ddl, Oid oid, Error *err);

@@ -5,7 +5,7 @@
 
 /* Adds CHECK, key and foreign key constraints, in that order. The rows are checked, unless the
  * table `is_new`. */
-Status constraints_add(Ddl *ddl, Oid table, AstConstraintList constraints, bool is_new, Error *err);
+Status constraints_add(Ddl *ddl, Oid oid, AstConstraintList constraints, bool is_new, Error *err);
 
 /* A constraint of a table or domain, not yet stored. Without a name, it is named after the parent,
  * `detail` and its kind. */
@@ -38,4 +38,4 @@ Status constraint_require_free(Ddl *ddl, const Object *parent, const char *name,
 Status constraint_check_rows(Ddl *ddl, const Object *constraint, Error *err);
 
 /* Makes a column NOT NULL, once it has seen that it holds none. */
-Status constraint_set_not_null(Ddl *ddl, Oid table, int column, Error *err);
+Status constraint_set_not_null(Ddl *ddl, Oid oid, int column, Error *err);

@@ -32,7 +32,7 @@ Status index_describe(Ddl *ddl, const Object *index, const Relation **table,
 Status index_build(Ddl *ddl, const Object *index, Error *err);
 
 /* Builds an index anew, in a new tree. The table must be locked against everyone. */
-Status index_rebuild(Ddl *ddl, Oid index, Error *err);
+Status index_rebuild(Ddl *ddl, Oid oid, Error *err);
 
 /* For a type whose sort keys have changed: rebuilds every index that may hold some, however deeply
  * the type is wrapped. It takes the locks. */

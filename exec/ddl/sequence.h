@@ -7,7 +7,7 @@ Status sequence_create(Ddl *ddl, const AstCreateSequence *syntax, Error *err);
 
 /* Makes the sequence of a serial or identity column of a stored table. */
 Status sequence_create_for_column(Ddl *ddl, const Object *table, int column, AstOptionList options,
-                                  Oid *sequence, Error *err);
+                                  Oid *oid, Error *err);
 
 /* Applies the options of ALTER SEQUENCE. It takes the lock. */
 Status sequence_alter(Ddl *ddl, Oid sequence, AstOptionList options, Error *err);

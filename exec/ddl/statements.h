@@ -30,12 +30,12 @@ Status view_verify_check_option(Ddl *ddl, const Object *view, Error *err);
 
 /* type.c */
 Status enum_create(Ddl *ddl, const AstCreateType *syntax, Error *err);
-Status enum_alter(Ddl *ddl, Oid type, const AstAlterAction *action, Error *err);
+Status enum_alter(Ddl *ddl, Oid oid, const AstAlterAction *action, Error *err);
 Status composite_create(Ddl *ddl, const AstCreateType *syntax, Error *err);
 
 /* domain.c */
 Status domain_create(Ddl *ddl, const AstCreateType *syntax, Error *err);
-Status domain_alter(Ddl *ddl, Oid domain, const AstAlterAction *action, Error *err);
+Status domain_alter(Ddl *ddl, Oid oid, const AstAlterAction *action, Error *err);
 
 /* schema.c */
 Status schema_create(Ddl *ddl, const AstCreateSchema *syntax, Error *err);

@@ -8,16 +8,16 @@
 #include "exec/context.h"
 
 /* The whole statement or, if `column_number` is not zero, that column alone. */
-Status index_definition(Context *context, Oid index, int column_number, bool is_pretty,
-                        Arena *arena, Value *sql, Error *err);
-Status constraint_definition(Context *context, Oid constraint, bool is_pretty, Arena *arena,
-                             Value *sql, Error *err);
-Status view_definition(Context *context, Oid view, bool is_pretty, Arena *arena, Value *sql,
+Status index_definition(Context *context, Oid oid, int column_number, bool is_pretty, Arena *arena,
+                        Value *sql, Error *err);
+Status constraint_definition(Context *context, Oid oid, bool is_pretty, Arena *arena, Value *sql,
+                             Error *err);
+Status view_definition(Context *context, Oid oid, bool is_pretty, Arena *arena, Value *sql,
                        Error *err);
 
-/* `table` is what it is about, or zero. NULL for an empty expression too. */
-Status expression_definition(Context *context, Bytes stored, Oid table, bool is_pretty,
-                             Arena *arena, Value *sql, Error *err);
+/* `oid` is that of the table it is about, or zero. NULL for an empty expression too. */
+Status expression_definition(Context *context, Bytes stored, Oid oid, bool is_pretty, Arena *arena,
+                             Value *sql, Error *err);
 
 const char *referential_action_words(ReferentialAction action);
 
