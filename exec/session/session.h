@@ -30,7 +30,7 @@ typedef struct SessionOptions {
 } SessionOptions;
 
 /* Every failure is fatal: no such role or database, too many clients, a bad setting. */
-Status session_open(Instance *instance, const SessionOptions *options, Session **session,
+Status session_open(Instance *instance, const SessionOptions *options, Session **opened,
                     Error *err);
 
 /* Rolls back, and releases all that the session held. */
@@ -77,9 +77,9 @@ Status session_describe_statement(Session *session, const char *name, Descriptio
 Status session_describe_portal(Session *session, const char *name, Description *description,
                                Error *err);
 
-/* Sends up to `row_limit` rows, or all if that is zero. Then either the statement completes, or the
- * portal is `*suspended`. */
-Status session_execute(Session *session, const char *portal, uint64_t row_limit, bool *suspended,
+/* Sends up to `row_limit` of a portal's rows, or all if that is zero. Then either it completes, or
+ * it is `*suspended`. */
+Status session_execute(Session *session, const char *name, uint64_t row_limit, bool *suspended,
                        Error *err);
 
 /* Neither minds a name that does not exist. */
