@@ -62,8 +62,9 @@ static TYPMOD_METHOD(bit_apply_typmod)
         return error_raise(err, SQLSTATE_STRING_DATA_LENGTH_MISMATCH,
                            "bit string length %u does not match type bit(%d)", value->length,
                            typmod);
-    uint8_t *bits = memset(arena_allocate(arena, typmod), '0', typmod);
-    bytes_copy_to(bits, bytes_make(value->data, MIN(value->length, (uint32_t)typmod)));
+    uint8_t *bits = arena_allocate(arena, typmod);
+    for (uint32_t i = 0; i < (uint32_t)typmod; i++)
+        bits[i] = i < value->length ? value->data[i] : '0';
     return produce(value, value_from_bytes(bytes_make(bits, typmod)));
 }
 

@@ -127,8 +127,10 @@ static Status parse_name(Parser *parser, Bytes *name)
 
 static Status parse_string(Parser *parser, PathNode **node)
 {
-    Bytes text;
-    TRY(peek(parser) == '"' ? parse_name(parser, &text) : syntax_error(parser));
+    if (peek(parser) != '"')
+        return syntax_error(parser);
+    Bytes text = {0};
+    TRY(parse_name(parser, &text));
     *node = node_make(parser, PATH_CONSTANT, NULL);
     (*node)->constant = jsonb_make_string(text, parser->arena);
     return STATUS_OK;

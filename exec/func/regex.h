@@ -22,7 +22,7 @@ Status regex_parse_flags(Bytes letters, RegexFlags *flags, Error *err);
 typedef struct Regex Regex;
 
 /* The result belongs to the call, and lasts until it asks for another pattern. */
-Status regex_for_call(Call *call, Bytes pattern, RegexFlags flags, Regex **regex, Error *err);
+Status regex_for_call(Call *call, Bytes pattern, RegexFlags flags, Regex **made, Error *err);
 
 int regex_group_count(const Regex *regex);
 
