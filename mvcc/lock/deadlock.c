@@ -20,6 +20,14 @@ typedef struct Search {
 
 static bool leads_to_origin(Search *search, Locker *locker);
 
+/* The common case of a hot row. If all in the queue want the same mode, those ahead of the newest
+ * waiter wait only for the holders and the writer that it waits for itself. */
+static bool queue_adds_nothing(const Search *search, const Wait *wait)
+{
+    return wait->locker == search->origin && wait->watch.locker != NULL &&
+           wait->request->lock->demand.modes == 1U << wait->request->mode;
+}
+
 static bool blocker_leads_to_origin(Search *search, Wait *wait)
 {
     if (wait->watch.locker != NULL && leads_to_origin(search, wait->watch.locker))
@@ -31,7 +39,7 @@ static bool blocker_leads_to_origin(Search *search, Wait *wait)
     LIST_FOREACH (hold, &request->lock->holds, in_lock)
         if (holds_conflict(hold, request) && leads_to_origin(search, hold->locker))
             return true;
-    if (!search->follows_queues || wait->skips_queue)
+    if (!search->follows_queues || wait->skips_queue || queue_adds_nothing(search, wait))
         return false;
 
     for (Wait *ahead = wait; (ahead = TAILQ_PREV(ahead, WaitQueue, in_queue)) != NULL;) {
@@ -128,8 +136,7 @@ Status deadlock_check(Visit *visit, Locker *locker, Error *err)
 
     /* Each round takes edges away and adds none between waiters, so this ends. */
     do {
-        search.queued->skips_queue = true;
-        lock_grant_waiters(visit, search.queued->request->lock);
+        wait_skip_queue(visit, search.queued);
     } while (finds_cycle(&search));
     return STATUS_OK;
 }

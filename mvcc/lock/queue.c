@@ -144,7 +144,7 @@ static bool conflicts_with_holders(const Lock *lock, const Hold *request)
 
 /* A request goes ahead of those who already wait for its locker, which is how an upgrade avoids
  * a deadlock. Returns the wait to go before, or NULL for the end of the queue. */
-static Wait *place_in_queue(const Lock *lock, const Hold *request)
+static Wait *place_in_queue(const Lock *lock, const Hold *request, bool may_have_stamp)
 {
     if (TAILQ_EMPTY(&lock->queue))
         return NULL;
@@ -153,6 +153,8 @@ static Wait *place_in_queue(const Lock *lock, const Hold *request)
     LIST_FOREACH (hold, &lock->holds, in_lock)
         if (hold->locker == request->locker && (hold->members & request->members) != 0)
             blocked_modes |= lock_conflicts[hold->mode];
+    if (blocked_modes == 0 && !(may_have_stamp && atomic_load(&request->locker->is_watched)))
+        return NULL;
 
     Wait *wait;
     TAILQ_FOREACH (wait, &lock->queue, in_queue)
@@ -177,7 +179,7 @@ bool lock_admits(Lock *lock, const Hold *request, bool keeps_turn)
 {
     if (conflicts_with_holders(lock, request))
         return false;
-    const Wait *place = keeps_turn ? NULL : place_in_queue(lock, request);
+    const Wait *place = keeps_turn ? NULL : place_in_queue(lock, request, true);
     for (Wait *wait = TAILQ_FIRST(&lock->queue); wait != place; wait = TAILQ_NEXT(wait, in_queue))
         if (holds_conflict(wait->request, request) &&
             (!may_pass(lock, request) || ++wait->times_passed > TIMES_PASSED_MAX))
@@ -203,23 +205,53 @@ static void end_wait(Visit *visit, Locker *locker)
         wake(locker);
 }
 
+static void add_demand(Demand *demand, const Wait *wait)
+{
+    demand->members |= wait->request->members;
+    demand->modes |= ONLY(wait->request->mode);
+    demand->skips_queue |= wait->skips_queue;
+}
+
+static bool is_all_refused(Demand demand, const Members refused[LOCK_MODE_COUNT])
+{
+    for (unsigned modes = demand.modes; modes != 0; modes &= modes - 1)
+        if ((demand.members & ~refused[__builtin_ctz(modes)]) != 0)
+            return false;
+    return !demand.skips_queue;
+}
+
+/* Stops as soon as no one further back can be served, so a hot row's queue may be any length. */
 void lock_grant_waiters(Visit *visit, Lock *lock)
 {
     Members refused[LOCK_MODE_COUNT] = {0}; /* To each mode, on account of earlier waiters. */
+    Demand remaining = {0};
     for (Wait *wait = TAILQ_FIRST(&lock->queue), *next; wait != NULL; wait = next) {
+        if (is_all_refused(lock->demand, refused))
+            return;
         next = TAILQ_NEXT(wait, in_queue);
         Hold *request = wait->request;
-        if (wait->watch.locker == NULL &&
-            (wait->skips_queue || (refused[request->mode] & request->members) == 0) &&
-            !conflicts_with_holders(lock, request)) {
+        bool is_granted = wait->watch.locker == NULL &&
+                          (wait->skips_queue || (refused[request->mode] & request->members) == 0) &&
+                          !conflicts_with_holders(lock, request);
+        for (unsigned modes = lock_conflicts[request->mode]; modes != 0; modes &= modes - 1)
+            refused[__builtin_ctz(modes)] |= request->members;
+        if (is_granted) {
             TAILQ_REMOVE(&lock->queue, wait, in_queue);
             lock_add_hold(lock, request);
             end_wait(visit, wait->locker);
-            continue;
+        } else {
+            add_demand(&remaining, wait);
         }
-        for (unsigned modes = lock_conflicts[request->mode]; modes != 0; modes &= modes - 1)
-            refused[__builtin_ctz(modes)] |= request->members;
     }
+    lock->demand = remaining;
+}
+
+void wait_skip_queue(Visit *visit, Wait *wait)
+{
+    Lock *lock = wait->request->lock;
+    wait->skips_queue = true;
+    add_demand(&lock->demand, wait);
+    lock_grant_waiters(visit, lock);
 }
 
 /* The watcher sets the flag and then reads the count; the watched does the reverse. */
@@ -244,7 +276,8 @@ void wait_begin(Visit *visit, Locker *locker, Hold *request, const LockWatch *wa
         return;
 
     Lock *lock = request->lock = visit->lock;
-    Wait *place = first ? TAILQ_FIRST(&lock->queue) : place_in_queue(lock, request);
+    Wait *place = first ? TAILQ_FIRST(&lock->queue) : place_in_queue(lock, request, watch == NULL);
+    add_demand(&lock->demand, wait);
     if (place != NULL)
         TAILQ_INSERT_BEFORE(place, wait, in_queue);
     else

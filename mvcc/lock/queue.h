@@ -38,4 +38,7 @@ void wait_cancel(Visit *visit, Locker *locker);
 /* Ends the waits in the queue of `lock` that have no more cause. */
 void lock_grant_waiters(Visit *visit, Lock *lock);
 
+/* Has `wait` wait for holders only. It may end at once. */
+void wait_skip_queue(Visit *visit, Wait *wait);
+
 void locker_release_watchers(Locker *locker);

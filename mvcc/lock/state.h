@@ -66,6 +66,13 @@ typedef struct Wait {
 
 typedef TAILQ_HEAD(WaitQueue, Wait) WaitQueue;
 
+/* At least what the waiters in a queue ask for. */
+typedef struct Demand {
+    Members members;
+    uint16_t modes;
+    bool skips_queue;
+} Demand;
+
 /* Guarded by its partition, unless it is contended: then by `wait_mutex`, so that a search for
  * deadlocks needs no other. The flag changes only under both. */
 struct Lock {
@@ -73,6 +80,7 @@ struct Lock {
     bool is_contended;
     HoldList holds;
     WaitQueue queue;
+    Demand demand;
     Lock *next_spare;
 };
 
