@@ -156,11 +156,6 @@ static Status order_within_group(Scope *scope, const AstCall *syntax, Expr *call
 {
     const Builtin *builtin = call->call.builtin;
     int direct_count = syntax->args.count;
-    if (direct_count !=
-        (builtin->is_variadic ? syntax->order.count : builtin->aggregate->direct_count))
-        return error_raise_at(err, call->position, SQLSTATE_UNDEFINED_FUNCTION,
-                              "function %s does not take %d direct arguments", builtin->name,
-                              direct_count);
     if (builtin->is_variadic)
         TRY(pair_hypothetical_args(scope->binder, call, direct_count, err));
     for (int i = 0; i < syntax->order.count; i++)

@@ -274,6 +274,15 @@ static Status admit_set_call(Scope *scope, const Expr *call, Error *err)
     return STATUS_OK;
 }
 
+/* A hypothetical-set aggregate takes one direct argument for each that it orders by. */
+static bool has_its_direct_args(const AstCall *call, const Builtin *builtin)
+{
+    if (!call->is_within_group || builtin->aggregate == NULL || !builtin->aggregate->is_ordered_set)
+        return true;
+    return call->args.count ==
+           (builtin->is_variadic ? call->order.count : builtin->aggregate->direct_count);
+}
+
 /* Gives NULL if no function fits, and then says whether that is because several do. */
 static Status resolve_call(CallSite *site, Expr **expr, bool *is_ambiguous, Error *err)
 {
@@ -292,6 +301,8 @@ static Status resolve_call(CallSite *site, Expr **expr, bool *is_ambiguous, Erro
         chosen = candidates.items;
     }
     const Builtin *builtin = chosen->builtin;
+    if (!has_its_direct_args(site->syntax, builtin))
+        return STATUS_OK;
     bool is_plain = builtin->aggregate == NULL && builtin->window == WINDOW_NONE;
     if (is_plain)
         TRY(check_plain_call(site, err));

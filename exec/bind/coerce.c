@@ -283,6 +283,8 @@ Status coerce(Binder *binder, Expr **expr, const Type *type, int32_t typmod, Cas
         return cannot_cast(*expr, type, err);
     TRY(stack_check(err));
 
+    if ((*expr)->kind == EXPR_PARAMETER && expr_is_untyped(*expr) && type->kind == TYPE_KIND_DOMAIN)
+        TRY(literal_resolve(binder, expr, type, TYPMOD_NONE, err));
     typmod = typmod_of_base(type, typmod);
     TRY(convert(binder, expr, type_base(type), typmod, context, err));
     TRY(fit(binder, expr, typmod, context, err));

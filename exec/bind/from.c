@@ -48,9 +48,11 @@ static Status bind_relation(Scope *scope, const AstSource *syntax, Source **sour
         return STATUS_OK;
     bool locks = scope_locks_rows(scope, syntax->alias ? syntax->alias : syntax->relation.name);
     const Relation *relation;
-    TRY(binder_open_named(scope->binder, &syntax->relation,
-                          locks ? LOCK_ROW_SHARE : LOCK_ACCESS_SHARE, &relation, err));
-    return source_of_relation(scope->binder, relation, source, err);
+    if (binder_open_named(scope->binder, &syntax->relation,
+                          locks ? LOCK_ROW_SHARE : LOCK_ACCESS_SHARE, &relation, err) == STATUS_OK)
+        return source_of_relation(scope->binder, relation, source, err);
+    explain_forward_reference(scope, &syntax->relation, err);
+    return STATUS_ERROR;
 }
 
 static Status bind_derived_table(Scope *scope, const AstSource *syntax, Source **source, Error *err)

@@ -126,6 +126,14 @@ Status bind_parameter(Binder *binder, const AstExpr *syntax, Expr **expr, Error 
     return STATUS_OK;
 }
 
+Expr *parameter_as_known(Binder *binder, Expr *expr)
+{
+    if (expr->kind != EXPR_PARAMETER || !expr_is_untyped(expr))
+        return expr;
+    return parameter_of(binder->arena, expr->parameter,
+                        binder->statement.parameter_types.items[expr->parameter], expr->position);
+}
+
 static Status resolve_parameter(Binder *binder, Expr **expr, const Type *type, Error *err)
 {
     int index = (*expr)->parameter;

@@ -2,6 +2,7 @@
 
 #include "exec/bind/build.h"
 #include "exec/bind/coerce.h"
+#include "exec/bind/literal.h"
 #include "exec/bind/overload.h"
 #include "exec/bind/scalar.h"
 #include "exec/bind/subquery.h"
@@ -364,6 +365,7 @@ static Status compare_to_bounds(Binder *binder, const AstExpr *syntax, Expr *val
     Expr *part;
     TRY(operate(binder, is_negated ? "<" : ">=", value, low, syntax->position, &part, err));
     LIST_APPEND(binder->arena, &(*expr)->args, part);
+    value = parameter_as_known(binder, value);
     TRY(operate(binder, is_negated ? ">" : "<=", value, high, syntax->position, &part, err));
     LIST_APPEND(binder->arena, &(*expr)->args, part);
     return STATUS_OK;

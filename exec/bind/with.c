@@ -227,3 +227,16 @@ Status find_named_table(Scope *scope, const AstName *name, Source **source, Erro
     }
     return STATUS_OK;
 }
+
+void explain_forward_reference(const Scope *scope, const AstName *name, Error *err)
+{
+    while (scope != NULL && own_table(scope, name->name) == NULL)
+        scope = scope->outer;
+    if (scope == NULL || name->schema != NULL || !error_is(err, SQLSTATE_UNDEFINED_TABLE))
+        return;
+    error_detail(err,
+                 "There is a WITH item named \"%s\", but it cannot be referenced from this part of "
+                 "the query.",
+                 name->name);
+    error_hint(err, "Use WITH RECURSIVE, or re-order the WITH items to remove forward references.");
+}
