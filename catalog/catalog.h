@@ -16,6 +16,9 @@ void catalog_release(Catalog *catalog);
 /* Costs one load of a shared word that is seldom written. */
 bool catalog_is_current(const Catalog *catalog);
 
+/* Whether it will never be current again. One may only be for another search path. */
+bool catalog_is_obsolete(const Catalog *catalog);
+
 Oid catalog_database(const Catalog *catalog);
 
 /* Looks in `schema`, or along the search path if that is NULL. Gives NULL if there is no such

@@ -39,6 +39,11 @@ bool catalog_is_current(const Catalog *catalog)
                atomic_load_explicit(connection->shared_version, memory_order_acquire);
 }
 
+bool catalog_is_obsolete(const Catalog *catalog)
+{
+    return !catalog_is_current(catalog);
+}
+
 CatalogConnection *catalog_connection(const Catalog *catalog)
 {
     return catalog->connection;
@@ -176,6 +181,49 @@ Status catalog_search(Catalog *catalog, ObjectClass class, const char *schema, c
     TRY(catalog_search_path(catalog, &path, err));
     for (int i = 0; i < path->searched.count && *oid == OID_NONE; i++)
         TRY(catalog_lookup(catalog, class, path->searched.items[i], name, oid, err));
+    return STATUS_OK;
+}
+
+Arena *catalog_arena(Catalog *catalog)
+{
+    return &catalog->arena;
+}
+
+void catalog_attach(Catalog *catalog, AttachmentKind kind, Bytes key, void *value)
+{
+    catalog->attachments[kind].arena = &catalog->arena;
+    hash_map_put(&catalog->attachments[kind], arena_copy_bytes(&catalog->arena, key), value);
+}
+
+void *catalog_attached(const Catalog *catalog, AttachmentKind kind, Bytes key)
+{
+    return hash_map_get(&catalog->attachments[kind], key);
+}
+
+/* That there are none is remembered too, up to a point: every built-in function is asked for. */
+Status catalog_routines_named(Catalog *catalog, Oid schema, const char *name, OidList *oids,
+                              Error *err)
+{
+    enum {
+        NAMES_KEPT_MAX = 1024
+    };
+    Arena *arena = &catalog->arena;
+    ArenaMark mark = arena_mark(arena);
+    Bytes key = name_key(arena, OBJECT_ROUTINE, schema, name);
+    OidList *known = catalog_attached(catalog, ATTACHED_ROUTINE_NAME, key);
+    ObjectList objects = {0};
+    if (known == NULL && strlen(name) <= NAME_BYTES_MAX)
+        TRY(store_find_all(catalog_store(catalog), OBJECT_ROUTINE, schema, name, arena, &objects,
+                           err));
+    *oids = known != NULL ? *known : (OidList){0};
+    if (known != NULL || (objects.count == 0 &&
+                          catalog->attachments[ATTACHED_ROUTINE_NAME].count >= NAMES_KEPT_MAX)) {
+        arena_rewind(arena, mark);
+        return STATUS_OK;
+    }
+    for (int i = 0; i < objects.count; i++)
+        LIST_APPEND(arena, oids, objects.items[i]->oid);
+    catalog_attach(catalog, ATTACHED_ROUTINE_NAME, key, arena_copy(arena, oids, sizeof *oids));
     return STATUS_OK;
 }
 

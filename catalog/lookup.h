@@ -34,6 +34,25 @@ Status catalog_lookup(Catalog *catalog, ObjectClass class, Oid schema, const cha
 Status catalog_search(Catalog *catalog, ObjectClass class, const char *schema, const char *name,
                       Oid *oid, Error *err);
 
+/* The routines of that name in exactly that schema. */
+Status catalog_routines_named(Catalog *catalog, Oid schema, const char *name, OidList *oids,
+                              Error *err);
+
+/* The layers above may keep what they derive from a generation with it, in its arena. */
+typedef enum AttachmentKind {
+    ATTACHED_ROUTINE,
+    ATTACHED_ROUTINE_NAME,
+    ATTACHED_RECORD_TYPE,
+    ATTACHED_RECORD_ADDRESS,
+    ATTACHMENT_KINDS,
+} AttachmentKind;
+
+Arena *catalog_arena(Catalog *catalog);
+
+/* Copies the key. */
+void catalog_attach(Catalog *catalog, AttachmentKind kind, Bytes key, void *value);
+void *catalog_attached(const Catalog *catalog, AttachmentKind kind, Bytes key);
+
 typedef struct SearchPath {
     OidList searched;       /* With pg_catalog and the temporary schema, named or not. */
     OidList named;          /* Those of the setting that exist. */

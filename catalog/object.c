@@ -96,6 +96,7 @@ const char *object_class_noun(ObjectClass class)
         [OBJECT_TYPE] = "type",
         [OBJECT_CONSTRAINT] = "constraint",
         [OBJECT_DEFAULT] = "default value",
+        [OBJECT_ROUTINE] = "function",
     };
     return nouns[class];
 }

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "catalog/relation.h"
+#include "catalog/routine.h"
 #include "mvcc/table.h"
 
 enum {
@@ -21,6 +22,7 @@ typedef enum ObjectClass {
     OBJECT_TYPE,
     OBJECT_CONSTRAINT,
     OBJECT_DEFAULT, /* A column's default, or the expression that generates it. */
+    OBJECT_ROUTINE,
 } ObjectClass;
 
 /* What becomes of an object when something it depends on is dropped. */
@@ -172,6 +174,7 @@ typedef struct Object {
         TypeDefinition type;
         Constraint constraint; /* Its `relation` is zero if it is a domain's. */
         DefaultDefinition column_default;
+        RoutineDefinition routine;
     };
 
     RowId row;

@@ -134,6 +134,24 @@ static const Field label_fields[] = {
 };
 #undef OWNER
 
+#define OWNER ParameterDefinition
+static const Field parameter_fields[] = {
+    STRING(1, name),
+    NUMBER(2, mode),
+    NUMBER(3, type),
+    BYTES(4, default_expression),
+    {0},
+};
+#undef OWNER
+
+#define OWNER StandardStatement
+static const Field statement_fields[] = {
+    BYTES(1, query),
+    STRING(2, text),
+    {0},
+};
+#undef OWNER
+
 #define OWNER Object
 static const Field common_fields[] = {
     NUMBER(1, oid),
@@ -235,6 +253,25 @@ static const Field constraint_fields[] = {
     {0},
 };
 
+static const Field routine_fields[] = {
+    NUMBER(1, routine.is_procedure),
+    NUMBER(2, routine.language),
+    LIST_OF(3, routine.parameters, parameter_fields),
+    NUMBER(4, routine.result),
+    NUMBER(5, routine.returns_set),
+    NUMBER(6, routine.form),
+    STRING(7, routine.source),
+    LIST_OF(8, routine.statements, statement_fields),
+    NUMBER(9, routine.volatility),
+    NUMBER(10, routine.parallel),
+    NUMBER(11, routine.is_strict),
+    NUMBER(12, routine.is_security_definer),
+    NUMBER(13, routine.is_leakproof),
+    NUMBER(14, routine.cost),
+    NUMBER(15, routine.rows),
+    {0},
+};
+
 static const Field default_fields[] = {
     NUMBER(1, column_default.column),
     BYTES(2, column_default.expression),
@@ -250,6 +287,7 @@ static const Field *const class_fields[] = {
     [OBJECT_TYPE] = type_fields,
     [OBJECT_CONSTRAINT] = constraint_fields,
     [OBJECT_DEFAULT] = default_fields,
+    [OBJECT_ROUTINE] = routine_fields,
 };
 /* clang-format on */
 

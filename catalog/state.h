@@ -53,6 +53,7 @@ struct Catalog {
     HashMap relations;
     HashMap types;
     HashMap domains;
+    HashMap attachments[ATTACHMENT_KINDS];
 };
 
 static inline Bytes oid_key(const Oid *oid)

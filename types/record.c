@@ -55,7 +55,11 @@ static void append_value(Buffer *record, const TypeField *field, Value value)
 static void append_description(Buffer *record, const TypeField *field)
 {
     const char *name = field->name != NULL ? field->name : "";
-    buffer_append_le64(record, field->name != NULL ? (uintptr_t)field->type : 0);
+    const Type *type = field->name != NULL ? field->type : NULL;
+    /* A nested record describes itself, and may outlive the statement that knew its shape. */
+    if (type != NULL && (type->oid == TYPE_RECORD || type->oid == TYPE_RECORD_ARRAY))
+        type = type_builtin(type->oid);
+    buffer_append_le64(record, (uintptr_t)type);
     buffer_append_le32(record, field->typmod);
     buffer_append_counted(record, bytes_make(name, strlen(name) + 1));
 }

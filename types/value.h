@@ -70,3 +70,11 @@ static inline Value value_copy(Arena *arena, Value value)
         value.data = arena_copy(arena, value.data, value.length);
     return value;
 }
+
+static inline Value *values_copy(Arena *arena, const Value *values, int count)
+{
+    Value *copies = arena_allocate(arena, (size_t)count * sizeof *copies);
+    for (int i = 0; i < count; i++)
+        copies[i] = value_copy(arena, values[i]);
+    return copies;
+}

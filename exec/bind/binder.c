@@ -26,6 +26,8 @@ static Status bind_whole(Binder *binder, const AstQuery *syntax, BoundStatement 
 {
     Query *query;
     TRY(bind_query(scope_new(binder, NULL), syntax, &query, err));
+    if (binder->statement.procedure_call != NULL)
+        query = query_project(binder, NULL, binder->statement.procedure_call->args);
     binder->statement.query = query;
     if (binder->writes)
         binder->statement.writing_command = command_name(binder->arena, syntax);
@@ -40,6 +42,7 @@ Status bind_statement(Context *context, const AstQuery *syntax, const BindOption
     if (options != NULL) {
         binder.infers_parameters = options->infers_parameters;
         binder.lifts_literals = options->lifts_literals;
+        binder.variables = options->variables;
         for (int i = 0; i < options->parameter_types.count; i++) {
             const Type *type = options->parameter_types.items[i];
             LIST_APPEND(arena, &binder.statement.parameter_types,
@@ -53,6 +56,13 @@ Status bind_view(Context *context, const AstQuery *syntax, Arena *arena, BoundSt
                  Error *err)
 {
     Binder binder = {.context = context, .arena = arena, .is_stored = true};
+    return bind_whole(&binder, syntax, statement, err);
+}
+
+Status bind_for_routine(Context *context, const AstQuery *syntax, Variables *variables,
+                        Arena *arena, BoundStatement *statement, Error *err)
+{
+    Binder binder = {.context = context, .arena = arena, .variables = variables, .is_stored = true};
     return bind_whole(&binder, syntax, statement, err);
 }
 
@@ -174,6 +184,22 @@ Status bind_expression(Context *context, const AstExpr *syntax, const ExprReques
     TRY(condition != NULL ? coerce_argument(&binder, &expr, TYPE_BOOL, condition, err)
                           : coerce_as_requested(&binder, request, &expr, err));
     *bound = (BoundExpr){expr, binder.statement.column_count};
+    return STATUS_OK;
+}
+
+Status bind_parameter_default(Context *context, const AstExpr *syntax, const Type *type,
+                              Arena *arena, BoundExpr *bound, Error *err)
+{
+    Binder binder = {.context = context, .arena = arena, .is_stored = true};
+    TRY(bind_in_clause(scope_new(&binder, NULL), CLAUSE_DEFAULT, syntax, &bound->expr, err));
+    if (type->kind != TYPE_KIND_PSEUDO) {
+        if (!coerce_is_possible(bound->expr->type, type, CAST_ASSIGNMENT))
+            return error_raise_at(err, expr_position(bound->expr), SQLSTATE_DATATYPE_MISMATCH,
+                                  "argument of DEFAULT must be type %s, not type %s",
+                                  type->sql_name, bound->expr->type->sql_name);
+        TRY(coerce(&binder, &bound->expr, type, TYPMOD_NONE, CAST_ASSIGNMENT, err));
+    }
+    bound->column_count = binder.statement.column_count;
     return STATUS_OK;
 }
 

@@ -13,6 +13,30 @@ typedef struct AstExpr AstExpr;
 typedef struct AstQuery AstQuery;
 typedef struct AstTypeName AstTypeName;
 
+/* What a name means if it is both a variable's and a column's. */
+typedef enum Precedence {
+    NAMES_CLASH,
+    VARIABLES_FIRST,
+    COLUMNS_FIRST,
+} Precedence;
+
+typedef struct FoundVariable {
+    const Type *type; /* NULL if there is none. A record that is not yet assigned has no fields. */
+    int32_t typmod;
+    int number;
+    int name_count;     /* How many of the names it took: one, or two with a label. */
+    const Value *value; /* If set, it is bound as this constant. */
+} FoundVariable;
+
+/* The variables of a routine. Those that a statement uses become its parameters, and are listed in
+ * BoundStatement.variables. $1 is asked for under that name. */
+typedef struct Variables Variables;
+struct Variables {
+    Status (*find)(Variables *variables, StringList names, FoundVariable *found, Error *err);
+    Precedence precedence;
+    bool keeps_numbers; /* Instead, each is the parameter of its own number, and none is listed. */
+};
+
 typedef struct BindOptions {
     TypeList parameter_types; /* NULL or `unknown` for one that its use decides. */
     bool infers_parameters;   /* Whether the statement may use more parameters than those. */
@@ -20,6 +44,8 @@ typedef struct BindOptions {
     /* For a statement without parameters: turns the literals whose values cannot affect binding
      * into parameters, and lists them in BoundStatement.lifted_literals. */
     bool lifts_literals;
+
+    Variables *variables; /* In place of parameters. */
 } BindOptions;
 
 /* Binds a query, INSERT, UPDATE, DELETE or MERGE. `options` may be NULL. */
@@ -35,6 +61,10 @@ Status bind_lifted_literal(const LiftedLiteral *lifted, Bytes text, const Enviro
 /* Binds the query of a view or materialized view, for stored_query_encode(). */
 Status bind_view(Context *context, const AstQuery *syntax, Arena *arena, BoundStatement *statement,
                  Error *err);
+
+/* The same, for a statement in the body of a routine. */
+Status bind_for_routine(Context *context, const AstQuery *syntax, Variables *variables,
+                        Arena *arena, BoundStatement *statement, Error *err);
 
 /* Makes a view's stored query ready to plan, as REFRESH MATERIALIZED VIEW needs. */
 Status bind_stored_query(Context *context, Bytes stored, Arena *arena, BoundStatement *statement,
@@ -88,6 +118,10 @@ typedef struct BoundExpr {
 
 Status bind_expression(Context *context, const AstExpr *syntax, const ExprRequest *request,
                        Arena *arena, BoundExpr *bound, Error *err);
+
+/* The default of a routine's parameter. One of a polymorphic type is left as it is. */
+Status bind_parameter_default(Context *context, const AstExpr *syntax, const Type *type,
+                              Arena *arena, BoundExpr *bound, Error *err);
 
 /* Casts `bound` in place, with the checks of a domain. If no cast applies in `cast_context`, it is
  * left alone and `*is_possible` is false. */

@@ -6,6 +6,8 @@
 #include "exec/bind/indirection.h"
 #include "exec/bind/overload.h"
 #include "exec/bind/scalar.h"
+#include "exec/bind/stored.h"
+#include "exec/routine/routine.h"
 #include "types/typmod.h"
 
 enum {
@@ -53,55 +55,56 @@ static const Oid *declared_types(const CallSite *site, const Builtin *builtin)
     int count = builtin_arg_count(builtin);
     int required = count - builtin->default_count;
     Oid *types = ARENA_ARRAY(site->scope->arena, Oid, site->args.count);
-    unsigned given = 0;
+    int given = 0;
     for (int i = 0; i < site->args.count; i++) {
         int parameter = parameter_for(site, builtin, i);
         if (parameter < 0)
             return NULL;
-        given |= 1U << parameter;
-        types[i] = builtin->args[parameter];
+        given += parameter < required && (i < count || parameter < count - 1);
+        types[i] = builtin_args(builtin)[parameter];
         if (parameter == count - 1 && packs_repeats(site, builtin))
-            types[i] = overload_repeated_type(types[i]);
+            types[i] = overload_repeated_type(builtin, types[i]);
     }
-    unsigned needed = (1U << required) - 1;
-    return (given & needed) == needed ? types : NULL;
+    return given == required ? types : NULL;
 }
 
-/* The functions that a name may mean. */
-static BuiltinList functions_named(const AstName *name)
+/* Of two that take the same types, the one earlier in the search path hides the other, and in one
+ * schema, one that needs no repeats does. Otherwise both stay, and the call is ambiguous. */
+static void add_candidate(const CallSite *site, CandidateList *candidates, Candidate added)
 {
-    bool is_found = name->schema == NULL || string_equal(name->schema, "pg_catalog") ||
-                    (string_equal(name->schema, "information_schema") && name->name[0] == '_');
-    return is_found ? builtins_named(name->name) : (BuiltinList){0};
-}
-
-/* A function that takes these very types hides a variadic one that could. */
-static bool has_plain_twin(const CallSite *site, BuiltinList functions, const Oid *types)
-{
-    for (int i = 0; i < functions.count; i++) {
-        const Builtin *other = functions.items[i];
-        if (!other->is_variadic && builtin_arg_count(other) == site->args.count &&
-            memcmp(other->args, types, site->args.count * sizeof *types) == 0)
-            return true;
+    for (int i = 0; i < candidates->count; i++) {
+        Candidate *known = &candidates->items[i];
+        if (memcmp(known->types, added.types, site->args.count * sizeof(Oid)) != 0)
+            continue;
+        if (function_schema(known->builtin) != function_schema(added.builtin))
+            return;
+        if (packs_repeats(site, known->builtin) == packs_repeats(site, added.builtin))
+            break;
+        if (packs_repeats(site, known->builtin))
+            *known = added;
+        return;
     }
-    return false;
+    LIST_APPEND(site->scope->arena, candidates, added);
 }
 
-static CandidateList find_candidates(CallSite *site)
+static Status find_candidates(CallSite *site, CandidateList *candidates, Error *err)
 {
     Arena *arena = site->scope->arena;
     site->types = ARENA_ARRAY(arena, const Type *, site->args.count);
     for (int i = 0; i < site->args.count; i++)
         site->types[i] = site->args.items[i]->type;
-    BuiltinList functions = functions_named(&site->syntax->name);
-    CandidateList candidates = {0};
+
+    const AstName *name = &site->syntax->name;
+    FunctionList functions;
+    TRY(functions_named(site->scope->binder->context->catalog, name->schema, name->name, arena,
+                        &functions, err));
+    *candidates = (CandidateList){0};
     for (int i = 0; i < functions.count; i++) {
         const Oid *types = declared_types(site, functions.items[i]);
-        if (types != NULL &&
-            !(packs_repeats(site, functions.items[i]) && has_plain_twin(site, functions, types)))
-            LIST_APPEND(arena, &candidates, (Candidate){functions.items[i], types});
+        if (types != NULL)
+            add_candidate(site, candidates, (Candidate){functions.items[i], types});
     }
-    return candidates;
+    return STATUS_OK;
 }
 
 static const char *written_name(const CallSite *site)
@@ -111,9 +114,9 @@ static const char *written_name(const CallSite *site)
                         : name->name;
 }
 
-static Status no_function(const CallSite *site, bool is_ambiguous, Error *err)
+/* As in "f(integer, b => text)". */
+static const char *written_call(const CallSite *site)
 {
-    TRY(binder_check_schema(site->scope->binder, &site->syntax->name, err));
     Buffer types = buffer_in(site->scope->arena);
     for (int i = 0; i < site->args.count; i++) {
         buffer_append_string(&types, i > 0 ? ", " : "");
@@ -121,12 +124,36 @@ static Status no_function(const CallSite *site, bool is_ambiguous, Error *err)
             buffer_format(&types, "%s => ", site->names.items[i - positional_count(site)]);
         buffer_append_string(&types, site->types[i]->sql_name);
     }
+    return arena_format(site->scope->arena, "%s(%s)", written_name(site), buffer_string(&types));
+}
+
+static Status no_function(const CallSite *site, bool is_ambiguous, Error *err)
+{
+    TRY(binder_check_schema(site->scope->binder, &site->syntax->name, err));
+    const char *noun = site->syntax->is_procedure ? "procedure" : "function";
     error_set(err, is_ambiguous ? SQLSTATE_AMBIGUOUS_FUNCTION : SQLSTATE_UNDEFINED_FUNCTION,
-              "function %s(%s) %s", written_name(site), buffer_string(&types),
+              "%s %s %s", noun, written_call(site),
               is_ambiguous ? "is not unique" : "does not exist");
-    error_hint(err, "%s You might need to add explicit type casts.",
-               is_ambiguous ? "Could not choose a best candidate function."
-                            : "No function matches the given name and argument types.");
+    error_hint(
+        err,
+        is_ambiguous
+            ? "Could not choose a best candidate %s. You might need to add explicit type casts."
+            : "No %s matches the given name and argument types. You might need to add explicit "
+              "type casts.",
+        noun);
+    err->position = site->position;
+    return STATUS_ERROR;
+}
+
+static Status check_routine_kind(const CallSite *site, const Builtin *builtin, Error *err)
+{
+    bool is_procedure = function_is_procedure(builtin);
+    if (is_procedure == site->syntax->is_procedure)
+        return STATUS_OK;
+    error_set(err, SQLSTATE_WRONG_OBJECT_TYPE, "%s is %s procedure", written_call(site),
+              is_procedure ? "a" : "not a");
+    error_hint(err,
+               is_procedure ? "To call a procedure, use CALL." : "To call a function, use SELECT.");
     err->position = site->position;
     return STATUS_ERROR;
 }
@@ -179,19 +206,25 @@ static Status arrange_args(const CallSite *site, Candidate chosen, Expr *call, c
         types[place] = chosen.types[i];
     }
     unsigned defaulted = 0;
+    Binder *binder = site->scope->binder;
     for (int i = 0; i < declared; i++) {
         if (args[i] != NULL)
             continue;
+        types[i] = builtin_args(builtin)[i];
+        if (builtin->routine != NULL) {
+            TRY(stored_expr_decode(binder->context->catalog, builtin->user_defaults[i], 0,
+                                   &binder->statement.column_count, arena, &args[i], err));
+            continue;
+        }
         const char *text = builtin->defaults[i - (declared - builtin->default_count)];
         args[i] = expr_constant(arena, type_builtin(TYPE_UNKNOWN),
                                 text != NULL ? value_from_string(text) : value_null());
-        types[i] = builtin->args[i];
         defaulted |= 1U << i;
     }
     call->args = (ExprList){args, count, count};
-    TRY(overload_apply(site->scope->binder, types, call->args, results, result_types,
+    TRY(overload_apply(binder, (Candidate){builtin, types}, call->args, results, result_types,
                        1 + builtin->output_count, err));
-    for (int i = 0; i < declared; i++) {
+    for (int i = 0; defaulted != 0 && i < declared; i++) {
         if (defaulted & 1U << i)
             args[i]->form = FORM_SPECIAL_SYNTAX;
     }
@@ -202,7 +235,7 @@ static Status settle_variadic(const CallSite *site, Expr *call, Error *err)
 {
     const Builtin *builtin = call->call.builtin;
     int last = builtin_arg_count(builtin) - 1;
-    if (builtin->args[last] == TYPE_ANY) {
+    if (builtin_args(builtin)[last] == TYPE_ANY) {
         call->call.is_variadic = site->syntax->is_variadic;
         if (call->call.is_variadic && type_base(call->args.items[last]->type)->element == NULL)
             return error_raise_at(err, expr_position(call->args.items[last]),
@@ -287,9 +320,17 @@ static bool has_its_direct_args(const AstCall *call, const Builtin *builtin)
 static Status resolve_call(CallSite *site, Expr **expr, bool *is_ambiguous, Error *err)
 {
     *expr = NULL;
-    CandidateList candidates = find_candidates(site);
+    CandidateList candidates;
+    TRY(find_candidates(site, &candidates, err));
     const Candidate *chosen = overload_exact(candidates, site->types, site->args.count);
-    if (chosen == NULL && is_plain_unary(site))
+    if (chosen != NULL && chosen->builtin->routine != NULL) {
+        int after = (int)(candidates.items + candidates.count - chosen) - 1;
+        *is_ambiguous = overload_exact((CandidateList){(Candidate *)chosen + 1, after, 0},
+                                       site->types, site->args.count) != NULL;
+        if (*is_ambiguous)
+            return STATUS_OK;
+    }
+    if (chosen == NULL && is_plain_unary(site) && !site->syntax->is_procedure)
         TRY(try_as_cast(site, expr, err));
     if (*expr != NULL)
         return STATUS_OK;
@@ -303,10 +344,13 @@ static Status resolve_call(CallSite *site, Expr **expr, bool *is_ambiguous, Erro
     const Builtin *builtin = chosen->builtin;
     if (!has_its_direct_args(site->syntax, builtin))
         return STATUS_OK;
+    TRY(check_routine_kind(site, builtin, err));
     bool is_plain = builtin->aggregate == NULL && builtin->window == WINDOW_NONE;
     if (is_plain)
         TRY(check_plain_call(site, err));
     TRY(make_call(site, *chosen, expr, err));
+    if (site->syntax->is_procedure)
+        site->scope->binder->statement.procedure_call = *expr;
     if (!is_plain)
         return bind_aggregate(site->scope, site->syntax, expr, err);
     return builtin->set != NULL ? admit_set_call(site->scope, *expr, err) : STATUS_OK;
@@ -393,6 +437,8 @@ Status bind_call(Scope *scope, const AstExpr *syntax, Expr **expr, Error *err)
     scope->binder->literal_holds += holds;
     CallSite site = {.scope = scope, .syntax = call, .position = syntax->position};
     bool is_ambiguous = false;
+    if (call->is_procedure)
+        scope->clause = CLAUSE_CALL_ARGUMENT;
     TRY(bind_args(&site, err));
     TRY(resolve_call(&site, expr, &is_ambiguous, err));
     scope->binder->literal_holds -= holds;

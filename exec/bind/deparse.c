@@ -2,6 +2,7 @@
 
 #include "exec/bind/printer.h"
 #include "exec/bind/stored.h"
+#include "exec/parse/parser.h"
 
 bool printer_check(Printer *printer, Status status)
 {
@@ -114,5 +115,40 @@ Status deparse_view(Context *context, const Relation *view, bool is_pretty, Buff
         print_query(&printer, query, (OutputUse){.names = view->columns});
         print(&printer, ";");
     }
+    return finish(&printer);
+}
+
+void print_parameter(Printer *printer, int index)
+{
+    const Object *routine = printer->routine;
+    const ParameterDefinition *parameters =
+        routine != NULL ? routine->routine.parameters.items : NULL;
+    if (parameters == NULL || parameters[index].name == NULL) {
+        int number = index + 1;
+        for (int i = 0; parameters != NULL && i < index; i++)
+            number -= !mode_is_input(parameters[i].mode);
+        buffer_format(printer->sql, "$%d", number);
+        return;
+    }
+    if (printer->range_names.count > 0) { /* A column of the same name would win. */
+        identifier_append(printer->sql, routine->name);
+        print(printer, ".");
+    }
+    identifier_append(printer->sql, parameters[index].name);
+}
+
+Status deparse_routine_query(Context *context, const Object *routine, Bytes stored, Buffer *sql,
+                             Error *err)
+{
+    Printer printer = {.context = context, .sql = sql, .indent = 1, .routine = routine, .err = err};
+    int column_count = 0;
+    Query *query;
+    if (!printer_check(&printer, stored_query_decode(context->catalog, stored, NULL, NULL,
+                                                     &column_count, &printer.arena, &query, err)))
+        return finish(&printer);
+    if (routine->routine.form == BODY_RETURN)
+        print_expr(&printer, query->targets.items[0].expr, false);
+    else
+        print_query(&printer, query, (OutputUse){.ignores_names = true});
     return finish(&printer);
 }

@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "catalog/object.h"
 #include "exec/bind/query.h"
 #include "exec/context.h"
 
@@ -25,3 +26,7 @@ Status deparse_index_key(Context *context, Bytes stored, const Relation *table, 
 /* As pg_get_viewdef() shows a view or materialized view, with the semicolon. */
 Status deparse_view(Context *context, const Relation *view, bool is_pretty, Buffer *sql,
                     Error *err);
+
+/* A stored statement of a routine's body. Of RETURN, only the expression. */
+Status deparse_routine_query(Context *context, const Object *routine, Bytes stored, Buffer *sql,
+                             Error *err);

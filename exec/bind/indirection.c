@@ -207,6 +207,11 @@ Status bind_all_fields(Scope *scope, const AstExpr *syntax, RangeColumnList *col
     steps.count--;
     Expr *row;
     TRY(follow(scope, syntax->left, steps, &row, err));
+    return expand_fields(scope->arena, row, columns, err);
+}
+
+Status expand_fields(Arena *arena, Expr *row, RangeColumnList *columns, Error *err)
+{
     const Type *type = type_base(row->type);
     if (!type_is_row(type))
         return error_raise(err, SQLSTATE_WRONG_OBJECT_TYPE, "type %s is not composite",
@@ -217,9 +222,9 @@ Status bind_all_fields(Scope *scope, const AstExpr *syntax, RangeColumnList *col
         return too_complex("row expansion", err);
     for (int i = 0; i < type->field_count; i++) {
         if (type->fields[i].name != NULL)
-            LIST_APPEND(scope->arena, columns,
-                        (RangeColumn){.name = type->fields[i].name,
-                                      .expr = build_field(scope->arena, row, i)});
+            LIST_APPEND(
+                arena, columns,
+                (RangeColumn){.name = type->fields[i].name, .expr = build_field(arena, row, i)});
     }
     return STATUS_OK;
 }
@@ -317,4 +322,20 @@ Status bind_partial_assignment(Scope *scope, const AstColumnTarget *target, Expr
 {
     Assignment assignment = {scope, value, target->position, target->name, false};
     return assign_steps(&assignment, target->steps, whole, err);
+}
+
+Status bind_changed_part(Scope *scope, const AstExpr *syntax, Expr **expr, Error *err)
+{
+    Variables *variables = scope->binder->variables;
+    Precedence precedence = variables->precedence;
+    variables->precedence = VARIABLES_FIRST;
+    Status status = bind_scalar(scope, syntax->left, expr, err);
+    variables->precedence = precedence;
+    TRY(status);
+
+    Expr *value;
+    TRY(bind_scalar(scope, syntax->right, &value, err));
+    AstColumnTarget target = {LIST_LAST(&syntax->left->column.names), syntax->steps,
+                              syntax->position};
+    return bind_partial_assignment(scope, &target, value, expr, err);
 }

@@ -7,6 +7,9 @@ Status bind_indirection(Scope *scope, const AstExpr *syntax, Expr **expr, Error 
 
 /* Appends the fields that (row).* stands for. */
 Status bind_all_fields(Scope *scope, const AstExpr *syntax, RangeColumnList *columns, Error *err);
+Status expand_fields(Arena *arena, Expr *row, RangeColumnList *columns, Error *err);
+
+Status bind_changed_part(Scope *scope, const AstExpr *syntax, Expr **expr, Error *err);
 
 /* The field of that name; NULL if there is none, or if `row` is no row. */
 Expr *find_field(Arena *arena, Expr *row, const char *name);

@@ -205,7 +205,7 @@ static bool is_open_parameter(const Expr *expr, void *owner)
 Status parameters_check(const Binder *binder, Error *err)
 {
     TypeList types = binder->statement.parameter_types;
-    if (types.count == 0 || binder->lifts_literals)
+    if (types.count == 0 || binder->lifts_literals || binder->variables != NULL)
         return STATUS_OK;
     Expr whole = {.kind = EXPR_SUBQUERY, .subquery.query = binder->statement.query};
     const Expr *open = expr_find(&whole, is_open_parameter, &types);

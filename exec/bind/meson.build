@@ -33,6 +33,7 @@ sources += files(
   'subquery.c',
   'suggest.c',
   'table_function.c',
+  'variable.c',
   'walk.c',
   'window.c',
   'with.c',

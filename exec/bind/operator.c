@@ -172,7 +172,7 @@ static Status apply_operator(Binder *binder, const char *name, Candidate chosen,
         LIST_APPEND(arena, &node->args, left);
     LIST_APPEND(arena, &node->args, right);
     Oid result = chosen.builtin != NULL ? chosen.builtin->result : TYPE_BOOL;
-    TRY(overload_apply(binder, chosen.types, node->args, &result, &node->type, 1, err));
+    TRY(overload_apply(binder, chosen, node->args, &result, &node->type, 1, err));
     if (chosen.builtin != NULL) {
         node->form = FORM_OPERATOR;
         node->call.builtin = chosen.builtin;

@@ -16,13 +16,13 @@ static bool is_compatible_polymorphic(Oid type)
            type == TYPE_ANYCOMPATIBLENONARRAY;
 }
 
-Oid overload_repeated_type(Oid declared)
+Oid overload_repeated_type(const Builtin *builtin, Oid declared)
 {
     if (declared == TYPE_ANYARRAY)
         return TYPE_ANYELEMENT;
     if (declared == TYPE_ANYCOMPATIBLEARRAY)
         return TYPE_ANYCOMPATIBLE;
-    return declared == TYPE_ANY ? TYPE_ANY : type_builtin(declared)->element->oid;
+    return declared == TYPE_ANY ? TYPE_ANY : builtin_type(builtin, declared)->element->oid;
 }
 
 /* What the polymorphic types stand for in one call; NULL where no argument says. */
@@ -30,6 +30,7 @@ typedef struct Generics {
     const Type *element;
     const Type *array;
     const Type *compatible;
+    const Builtin *function; /* Which knows the types that are not built in. */
 } Generics;
 
 static bool settle(const Type **known, const Type *type)
@@ -106,14 +107,20 @@ static bool unify(Arena *arena, const Oid *declared, const Type *const *args, in
            unify_compatible(arena, declared, args, count, generics);
 }
 
-static bool accepts(Arena *arena, const Oid *declared, const Type *const *args, int count)
+static const Type *declared_type(Candidate candidate, int arg)
 {
+    return builtin_type(candidate.builtin, candidate.types[arg]);
+}
+
+static bool accepts(Arena *arena, Candidate candidate, const Type *const *args, int count)
+{
+    const Oid *declared = candidate.types;
     bool is_polymorphic = false;
     for (int i = 0; i < count; i++) {
         if (is_simple_polymorphic(declared[i]) || is_compatible_polymorphic(declared[i]))
             is_polymorphic = true;
         else if (declared[i] != TYPE_ANY &&
-                 !coerce_is_possible(args[i], type_builtin(declared[i]), CAST_IMPLICIT))
+                 !coerce_is_possible(args[i], declared_type(candidate, i), CAST_IMPLICIT))
             return false;
     }
     return !is_polymorphic || unify(arena, declared, args, count, &(Generics){0});
@@ -136,7 +143,7 @@ static void keep_accepting(Arena *arena, CandidateList *candidates, const Type *
 {
     int kept = 0;
     for (int i = 0; i < candidates->count; i++) {
-        if (accepts(arena, candidates->items[i].types, args, count))
+        if (accepts(arena, candidates->items[i], args, count))
             candidates->items[kept++] = candidates->items[i];
     }
     candidates->count = kept;
@@ -151,7 +158,7 @@ static void keep_closest(CandidateList *candidates, const Type *const *args, int
     for (int i = 0; i < candidates->count; i++) {
         int score = 0;
         for (int j = 0; j < count; j++) {
-            const Type *declared = type_builtin(candidates->items[i].types[j]);
+            const Type *declared = declared_type(candidates->items[i], j);
             const Type *given = type_base(args[j]);
             score += given->oid != TYPE_UNKNOWN &&
                      (declared->oid == given->oid || (counts_preferred && declared->is_preferred &&
@@ -177,7 +184,7 @@ static bool guess_category(CandidateList candidates, int arg, Guess *guess)
 {
     bool disagree = false;
     for (int i = 0; i < candidates.count; i++) {
-        const Type *declared = type_builtin(candidates.items[i].types[arg]);
+        const Type *declared = declared_type(candidates.items[i], arg);
         if (declared->category == guess->category)
             guess->is_preferred |= declared->is_preferred;
         else if (i == 0 || declared->category == 'S')
@@ -200,7 +207,7 @@ static void keep_by_category(Arena *arena, CandidateList *candidates, const Type
     for (int i = 0; i < candidates->count; i++) {
         bool fits = true;
         for (int j = 0; fits && j < count; j++) {
-            const Type *declared = type_builtin(candidates->items[i].types[j]);
+            const Type *declared = declared_type(candidates->items[i], j);
             fits = guesses[j].category == 0 || (declared->category == guesses[j].category &&
                                                 declared->is_preferred == guesses[j].is_preferred);
         }
@@ -249,6 +256,10 @@ static Status instantiate(Binder *binder, const Generics *generics, Oid declared
 {
     if (declared == TYPE_ANYCOMPATIBLEARRAY)
         return binder_array_type(binder, generics->compatible, type, err);
+    if (declared >= OID_FIRST_USER) {
+        *type = builtin_type(generics->function, declared);
+        return STATUS_OK;
+    }
     if (!is_simple_polymorphic(declared)) {
         *type = is_compatible_polymorphic(declared) ? generics->compatible : type_builtin(declared);
         return STATUS_OK;
@@ -262,9 +273,10 @@ static Status instantiate(Binder *binder, const Generics *generics, Oid declared
     return STATUS_OK;
 }
 
-Status overload_apply(Binder *binder, const Oid *declared, ExprList args, const Oid *results,
+Status overload_apply(Binder *binder, Candidate chosen, ExprList args, const Oid *results,
                       const Type **result_types, int result_count, Error *err)
 {
+    const Oid *declared = chosen.types;
     const Type **types = ARENA_ARRAY(binder->arena, const Type *, args.count);
     for (int i = 0; i < args.count; i++)
         types[i] = args.items[i]->type;
@@ -272,6 +284,7 @@ Status overload_apply(Binder *binder, const Oid *declared, ExprList args, const 
     if (!unify(binder->arena, declared, types, args.count, &generics))
         return error_raise(err, SQLSTATE_DATATYPE_MISMATCH,
                            "arguments of polymorphic types are not all alike");
+    generics.function = chosen.builtin;
     for (int i = 0; i < args.count; i++) {
         /* A function of a record is told the type of the row that it is given. */
         const Type *type = type_base(types[i]);

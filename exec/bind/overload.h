@@ -17,10 +17,10 @@ const Candidate *overload_exact(CandidateList candidates, const Type *const *arg
 /* Leaves in `candidates` those that fit best: none, one, or several if the call is ambiguous. */
 void overload_narrow(Arena *arena, CandidateList *candidates, const Type *const *args, int count);
 
-/* Casts the arguments to the types `declared`, settling the polymorphic ones, and turns the OIDs
+/* Casts the arguments to the types of `chosen`, settling the polymorphic ones, and turns the OIDs
  * in `results` into the types that they then mean. */
-Status overload_apply(Binder *binder, const Oid *declared, ExprList args, const Oid *results,
+Status overload_apply(Binder *binder, Candidate chosen, ExprList args, const Oid *results,
                       const Type **result_types, int result_count, Error *err);
 
 /* The type of one repeat of a variadic argument. */
-Oid overload_repeated_type(Oid declared);
+Oid overload_repeated_type(const Builtin *builtin, Oid declared);

@@ -1,6 +1,7 @@
 /* Calls of functions, aggregates and window functions as SQL. */
 #include "exec/bind/printer.h"
 #include "exec/parse/parser.h"
+#include "exec/routine/routine.h"
 
 /* How special syntax is written. $N is an argument, and #N is a string constant as a bare word. */
 static const struct {
@@ -176,7 +177,7 @@ static void print_arguments(Printer *printer, const Expr *call, int count)
     const Builtin *builtin = call->call.builtin;
     bool ends_in_array =
         call->call.is_variadic || (builtin->is_variadic && count == builtin_arg_count(builtin) &&
-                                   builtin->args[count - 1] != TYPE_ANY);
+                                   builtin_args(builtin)[count - 1] != TYPE_ANY);
     print(printer, call->call.is_distinct ? "(DISTINCT " : "(");
     print(printer, builtin->aggregate != NULL && call->call.arg_count == 0 ? "*" : "");
     for (int i = 0; i < count; i++) {
@@ -206,7 +207,11 @@ void print_call(Printer *printer, const Expr *call)
                            call->args);
         return;
     }
-    identifier_append(printer->sql, call->call.builtin->name);
+    const char *name = identifier_quote(&printer->arena, call->call.builtin->name);
+    if (call->call.builtin->routine != NULL)
+        printer_check(printer, function_sql_name(printer->context->catalog, call->call.builtin,
+                                                 &printer->arena, &name, printer->err));
+    print(printer, name);
     print_arguments(printer, call, count);
     if (call->call.has_filter) {
         print(printer, " FILTER (WHERE ");

@@ -438,7 +438,7 @@ static void print_node(Printer *printer, const Expr *expr)
         print_constant(printer, expr, false);
         break;
     case EXPR_PARAMETER:
-        buffer_format(printer->sql, "$%d", expr->parameter + 1);
+        print_parameter(printer, expr->parameter);
         break;
     case EXPR_COLUMN:
         print_column(printer, expr);

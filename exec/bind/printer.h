@@ -1,6 +1,7 @@
 /* exec/bind/printer.h: what the parts of the deparser share. */
 #pragma once
 
+#include "catalog/object.h"
 #include "exec/bind/deparse.h"
 
 enum {
@@ -27,6 +28,7 @@ typedef struct Printer {
     DeparseNamer *namer;
     void *owner;
 
+    const Object *routine;  /* Whose body this is, if any. */
     LIST(Meaning) meanings; /* By ColumnId. */
     StringList range_names; /* Those that are taken. */
     const Query *query;     /* The one whose expressions are being printed. */
@@ -61,6 +63,8 @@ void print_exprs(Printer *printer, Expr *const *exprs, int count);
 /* A constant, or an item of GROUP BY or ORDER BY, where a constant always has its type. */
 void print_constant(Printer *printer, const Expr *constant, bool forces_type);
 void print_key(Printer *printer, const Expr *expr);
+
+void print_parameter(Printer *printer, int index);
 
 void print_call(Printer *printer, const Expr *call);
 

@@ -280,6 +280,11 @@ typedef struct BoundStatement {
     /* A constant's value came from the clock or from a setting, as 'now' and '1/2/2000' do, so the
      * same text may mean something else later. */
     bool has_unstable_constants;
+
+    IntList variables; /* In a routine: the number of the variable that each parameter is. */
+
+    /* For CALL. The query's outputs are the arguments of this call. */
+    const Expr *procedure_call;
 } BoundStatement;
 
 /* That of its first target, or COLUMN_NONE if it has none. */

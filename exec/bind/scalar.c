@@ -9,6 +9,7 @@
 #include "exec/bind/literal.h"
 #include "exec/bind/operator.h"
 #include "exec/bind/subquery.h"
+#include "exec/bind/variable.h"
 
 Status bind_scalars(Scope *scope, AstExprList syntax, ExprList *exprs, Error *err)
 {
@@ -66,9 +67,12 @@ bool syntax_is_star(const AstExpr *syntax)
 
 Status bind_star(Scope *scope, const AstExpr *syntax, RangeColumnList *columns, Error *err)
 {
-    if (syntax->kind == AST_COLUMN)
-        return scope_expand_star(scope, syntax, columns, err);
-    return bind_all_fields(scope, syntax, columns, err);
+    if (syntax->kind != AST_COLUMN)
+        return bind_all_fields(scope, syntax, columns, err);
+    Expr *row;
+    TRY(bind_star_variable(scope, syntax, &row, err));
+    return row != NULL ? expand_fields(scope->arena, row, columns, err)
+                       : scope_expand_star(scope, syntax, columns, err);
 }
 
 Status bind_row_items(Scope *scope, AstExprList syntax, bool allows_default, ExprList *exprs,
@@ -299,6 +303,8 @@ static Status bind_quantified(Scope *scope, const AstExpr *syntax, Expr **expr, 
 
 static Status bind_value(Scope *scope, const AstExpr *syntax, Expr **expr, Error *err)
 {
+    if (syntax->kind == AST_PARAMETER && scope->binder->variables != NULL)
+        return bind_numbered_variable(scope->binder, syntax, expr, err);
     return (syntax->kind == AST_LITERAL ? bind_literal : bind_parameter)(scope->binder, syntax,
                                                                          expr, err);
 }
@@ -308,7 +314,8 @@ Status bind_scalar(Scope *scope, const AstExpr *syntax, Expr **expr, Error *err)
     static SyntaxBinder *const binders[AST_GROUPING_SETS + 1] = {
         [AST_LITERAL] = bind_value,
         [AST_PARAMETER] = bind_value,
-        [AST_COLUMN] = scope_resolve,
+        [AST_COLUMN] = bind_name_or_variable,
+        [AST_CHANGED_PART] = bind_changed_part,
         [AST_INDIRECTION] = bind_indirection,
         [AST_OPERATOR] = bind_operation,
         [AST_ANY] = bind_quantified,

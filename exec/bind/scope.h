@@ -43,6 +43,7 @@ typedef enum Clause {
     CLAUSE_ALTER_USING,
     CLAUSE_COPY_WHERE,
     CLAUSE_EXECUTE_ARGUMENT,
+    CLAUSE_CALL_ARGUMENT,
 } Clause;
 
 typedef struct ClauseRules {
@@ -118,6 +119,7 @@ typedef struct Binder {
     BoundStatement statement;
     LIST(ColumnOwner) owners; /* By ColumnId; may be short. */
 
+    Variables *variables;
     bool infers_parameters;
     bool lifts_literals;
     int literal_holds; /* Above zero where values matter, as they do to matching GROUP BY. */

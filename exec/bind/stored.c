@@ -14,6 +14,7 @@
 
 #include "base/hash_map.h"
 #include "base/stack.h"
+#include "exec/routine/routine.h"
 
 enum {
     STORED_VERSION = 1,
@@ -254,7 +255,10 @@ static void code_builtin(Codec *codec, const Builtin **builtin)
 {
     Oid oid = (Oid)code_number(codec, *builtin != NULL ? (*builtin)->oid : OID_NONE);
     if (is_reading(codec) && oid != OID_NONE) {
-        *builtin = builtin_with_oid(oid);
+        if (codec->status == STATUS_OK)
+            codec_check(codec, function_find(codec->catalog, oid, builtin, codec->err));
+        if (oid >= OID_FIRST_USER)
+            note_reference(codec, REFERENCE_ROUTINE, oid, 0);
         codec_require(codec, *builtin != NULL);
     }
 }
@@ -270,6 +274,9 @@ static void code_constant(Codec *codec, const Type *type, Value *value)
         *value = value_from_bytes(arena_copy_bytes(codec->arena, reader_counted(&codec->input)));
     else
         buffer_append_counted(codec->output, value_bytes(*value));
+    if ((type->oid == TYPE_REGPROC || type->oid == TYPE_REGPROCEDURE) &&
+        value->integer >= OID_FIRST_USER)
+        note_reference(codec, REFERENCE_ROUTINE, (Oid)value->integer, 0);
     if (type->oid == TYPE_REGCLASS)
         note_reference(codec, REFERENCE_RELATION, (Oid)value->integer, 0);
 }

@@ -42,6 +42,7 @@ typedef enum ReferenceKind {
     REFERENCE_TYPE,       /* Never a built-in one. */
     REFERENCE_FIELD,      /* Of a composite type, or of a record. */
     REFERENCE_CONSTRAINT, /* A primary key that a GROUP BY relies on. */
+    REFERENCE_ROUTINE,
 } ReferenceKind;
 
 typedef struct Reference {

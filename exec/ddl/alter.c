@@ -3,6 +3,7 @@
 #include "exec/ddl/constraint.h"
 #include "exec/ddl/names.h"
 #include "exec/ddl/relation.h"
+#include "exec/ddl/routine.h"
 #include "exec/ddl/sequence.h"
 #include "exec/ddl/statements.h"
 
@@ -32,6 +33,8 @@ static Status find_followers(Ddl *ddl, const Object *object, OidList *followers,
 
 static Status move_into(Ddl *ddl, Object *object, const Object *schema, Error *err)
 {
+    if (object->class == OBJECT_ROUTINE)
+        TRY(routine_require_free(ddl, object, schema->oid, object->name, err));
     if (object->class == OBJECT_RELATION || object->class == OBJECT_TYPE) {
         bool is_taken;
         TRY(store_name_is_taken(ddl->store, object->class, schema->oid, object->name, &is_taken,
@@ -107,6 +110,8 @@ static Status rename_alone(Ddl *ddl, Oid oid, const char *name, Object **object,
         Object *parent;
         TRY(ddl_read(ddl, (*object)->parent, &parent, err));
         TRY(constraint_require_free(ddl, parent, name, err));
+    } else if ((*object)->class == OBJECT_ROUTINE) {
+        TRY(routine_require_free(ddl, *object, (*object)->schema, name, err));
     } else {
         TRY(name_require_free(ddl, (*object)->class, (*object)->schema, name, err));
     }
@@ -268,6 +273,19 @@ static Status alter_schema(Ddl *ddl, const char *name, const AstAlterAction *act
     return run_shared_action(ddl, schema->oid, action, err);
 }
 
+static Status alter_routine(Ddl *ddl, const AstAlter *syntax, Error *err)
+{
+    const AstAlterAction *action = &syntax->actions.items[0];
+    Object *routine;
+    TRY(routine_open(ddl, syntax->object, &syntax->name, LOCK_SHARE_UPDATE_EXCLUSIVE, &routine,
+                     err));
+    if (is_shared_action(action->kind))
+        return run_shared_action(ddl, routine->oid, action, err);
+    TRY(ddl_edit(ddl, routine->oid, &routine, err));
+    TRY(routine_set_attributes(ddl, routine, &action->attributes, err));
+    return store_update(ddl->store, routine, err);
+}
+
 static bool is_about_attributes(AstAlterKind kind)
 {
     return kind == AST_ADD_COLUMN || kind == AST_DROP_COLUMN || kind == AST_SET_TYPE ||
@@ -282,6 +300,10 @@ Status alter_object(Ddl *ddl, const AstAlter *syntax, Error *err)
         return database_alter(ddl, syntax->name.name, first, err);
     case AST_OBJECT_SCHEMA:
         return alter_schema(ddl, syntax->name.name, first, err);
+    case AST_OBJECT_FUNCTION:
+    case AST_OBJECT_PROCEDURE:
+    case AST_OBJECT_ROUTINE:
+        return alter_routine(ddl, syntax, err);
     case AST_OBJECT_EXTENSION:
         return error_unsupported(err, "ALTER EXTENSION");
     case AST_OBJECT_TYPE:

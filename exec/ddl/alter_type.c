@@ -183,6 +183,11 @@ static Status refuse_dependent(Ddl *ddl, const TypeChange *change, const Object 
     }
     const char *view;
     TRY(describe_address(ddl_catalog(ddl), (Address){object->oid, 0}, ddl->arena, &view, err));
+    if (object->class == OBJECT_ROUTINE) {
+        error_set(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
+                  "cannot alter type of a column used by a function or procedure");
+        return with_detail(err, "%s depends on column \"%s\"", view, columns[column].name);
+    }
     error_set(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
               "cannot alter type of a column used by a view or rule");
     return with_detail(err, "rule _RETURN on %s depends on column \"%s\"", view,

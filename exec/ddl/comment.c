@@ -2,6 +2,7 @@
 #include "exec/ddl/constraint.h"
 #include "exec/ddl/names.h"
 #include "exec/ddl/relation.h"
+#include "exec/ddl/routine.h"
 #include "exec/ddl/statements.h"
 
 static const LockMode comment_lock = LOCK_SHARE_UPDATE_EXCLUSIVE;
@@ -33,6 +34,10 @@ static Status find_subject(Ddl *ddl, const AstComment *syntax, Object **object, 
     case AST_OBJECT_EXTENSION:
         return error_raise(err, SQLSTATE_UNDEFINED_OBJECT, "extension \"%s\" does not exist",
                            name->name);
+    case AST_OBJECT_FUNCTION:
+    case AST_OBJECT_PROCEDURE:
+    case AST_OBJECT_ROUTINE:
+        return routine_open(ddl, syntax->object, name, comment_lock, object, err);
     case AST_OBJECT_TYPE:
     case AST_OBJECT_DOMAIN:
     case AST_OBJECT_DOMAIN_CONSTRAINT:

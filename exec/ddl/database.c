@@ -142,26 +142,6 @@ static Status set_options(Ddl *ddl, Object *database, const AstAlterAction *acti
     return STATUS_OK;
 }
 
-static Status set_setting(Ddl *ddl, Object *database, const AstSetting *setting, Error *err)
-{
-    if (setting->name == NULL) {
-        database->options.count = 0;
-        return STATUS_OK;
-    }
-    const char *value;
-    TRY(context_setting_text(ddl->context, setting->name, setting->values, ddl->arena, &value,
-                             err));
-    if (setting->from_current)
-        value = context_setting(ddl->context, setting->name, ddl->arena);
-    if (value != NULL)
-        TRY(context_check_setting(ddl->context, setting->name, value, err));
-    char *name = arena_copy_string(ddl->arena, setting->name);
-    for (char *letter = name; *letter != '\0'; letter++)
-        *letter = (char)ascii_lower(*letter);
-    options_put(ddl, database, name, value);
-    return STATUS_OK;
-}
-
 Status database_alter(Ddl *ddl, const char *name, const AstAlterAction *action, Error *err)
 {
     Object *database;
@@ -181,7 +161,7 @@ Status database_alter(Ddl *ddl, const char *name, const AstAlterAction *action, 
         TRY(name_find_role(ddl, action->owner, &owner, err));
         database->owner = owner->oid;
     } else if (action->kind == AST_SET_SETTING) {
-        TRY(set_setting(ddl, database, &action->setting->setting, err));
+        TRY(options_put_setting(ddl, database, &action->setting->setting, err));
     } else {
         TRY(set_options(ddl, database, action, err));
     }

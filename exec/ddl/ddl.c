@@ -4,6 +4,7 @@
 #include "exec/ddl/drop.h"
 #include "exec/ddl/index.h"
 #include "exec/ddl/relation.h"
+#include "exec/ddl/routine.h"
 #include "exec/ddl/sequence.h"
 #include "exec/ddl/statements.h"
 
@@ -35,6 +36,8 @@ Status ddl_dispatch(Ddl *ddl, const AstStatement *statement, Error *err)
         return composite_create(ddl, &statement->create_type, err);
     case STATEMENT_CREATE_DOMAIN:
         return domain_create(ddl, &statement->create_type, err);
+    case STATEMENT_CREATE_ROUTINE:
+        return routine_create(ddl, &statement->create_routine, err);
     case STATEMENT_ALTER:
         return alter_object(ddl, &statement->alter, err);
     case STATEMENT_DROP:

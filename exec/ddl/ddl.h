@@ -1,6 +1,7 @@
 /* exec/ddl/ddl.h: runs the statements that define objects. */
 #pragma once
 
+#include "exec/bind/binder.h"
 #include "exec/bind/query.h"
 #include "exec/context.h"
 #include "exec/parse/ast.h"
@@ -11,6 +12,7 @@ typedef struct DdlRequest {
     /* For the query of CREATE TABLE AS. */
     TypeList parameter_types;
     const Value *parameters;
+    Variables *variables;
 } DdlRequest;
 
 static inline bool ddl_handles(AstStatementKind kind)

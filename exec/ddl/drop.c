@@ -4,6 +4,7 @@
 #include "exec/ddl/concurrent.h"
 #include "exec/ddl/index.h"
 #include "exec/ddl/names.h"
+#include "exec/ddl/routine.h"
 #include "exec/ddl/statements.h"
 #include "exec/introspect/describe.h"
 
@@ -174,7 +175,9 @@ static Status find_target(Ddl *ddl, AstObjectKind kind, const AstName *name, Oid
     if (kind == AST_OBJECT_EXTENSION)
         return error_raise(err, SQLSTATE_UNDEFINED_OBJECT, "extension \"%s\" does not exist",
                            name->name);
-    if (kind == AST_OBJECT_SCHEMA) {
+    if (object_kind_is_routine(kind)) {
+        TRY(routine_open(ddl, kind, name, LOCK_ACCESS_EXCLUSIVE, &object, err));
+    } else if (kind == AST_OBJECT_SCHEMA) {
         TRY(name_open_global(ddl, OBJECT_SCHEMA, name->name, LOCK_ACCESS_EXCLUSIVE, &object, err));
         if (schema_is_system(object->oid) || object->is_temporary)
             return refuse_system_object("schema", object->name, err);
@@ -214,6 +217,8 @@ Status drop_named(Ddl *ddl, const AstDrop *syntax, Error *err)
         Oid oid;
         if (find_target(ddl, syntax->object, &syntax->names.items[i], &oid, err) == STATUS_OK)
             LIST_APPEND(ddl->arena, &targets, (Address){oid, 0});
+        else if (syntax->if_exists && error_is(err, SQLSTATE_UNDEFINED_FUNCTION))
+            routine_skip(ddl, syntax->object, &syntax->names.items[i], err);
         else if (syntax->if_exists && error_is_missing(err))
             ddl_skip(ddl, err);
         else

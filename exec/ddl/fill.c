@@ -74,7 +74,8 @@ static Status insert_and_fill(Ddl *ddl, const AstCreateTable *syntax, Object *ta
 Status table_create_as(Ddl *ddl, const AstCreateTable *syntax, Error *err)
 {
     BoundStatement bound;
-    BindOptions options = {.parameter_types = ddl->request->parameter_types};
+    BindOptions options = {.parameter_types = ddl->request->parameter_types,
+                           .variables = ddl->request->variables};
     const Catalog *before;
     do {
         before = ddl_catalog(ddl);

@@ -183,3 +183,23 @@ Status options_require_distinct(AstOptionList options, Error *err)
                               "conflicting or redundant options");
     return STATUS_OK;
 }
+
+Status options_put_setting(Ddl *ddl, Object *object, const AstSetting *setting, Error *err)
+{
+    if (setting->name == NULL) {
+        object->options.count = 0;
+        return STATUS_OK;
+    }
+    const char *value;
+    TRY(context_setting_text(ddl->context, setting->name, setting->values, ddl->arena, &value,
+                             err));
+    if (setting->from_current)
+        value = context_setting(ddl->context, setting->name, ddl->arena);
+    if (value != NULL)
+        TRY(context_check_setting(ddl->context, setting->name, value, err));
+    char *name = arena_copy_string(ddl->arena, setting->name);
+    for (char *letter = name; *letter != '\0'; letter++)
+        *letter = (char)ascii_lower(*letter);
+    options_put(ddl, object, name, value);
+    return STATUS_OK;
+}

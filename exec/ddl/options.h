@@ -12,5 +12,8 @@ Status options_reset(Ddl *ddl, Object *relation, AstOptionList options, Error *e
 /* Sets one of any object's options, unchecked, or with NULL removes it. */
 void options_put(Ddl *ddl, Object *object, const char *name, const char *value);
 
+/* Applies a SET or RESET to the settings of a database or a routine, in memory. */
+Status options_put_setting(Ddl *ddl, Object *object, const AstSetting *setting, Error *err);
+
 /* Fails with 42601 if an option comes twice. */
 Status options_require_distinct(AstOptionList options, Error *err);

@@ -8,6 +8,8 @@
 #include "types/row.h"
 
 typedef struct Context Context;
+typedef struct Routine Routine;
+typedef struct Snapshot Snapshot;
 
 /* One place in a statement where a function is called. */
 typedef struct Call {
@@ -22,6 +24,10 @@ typedef struct Call {
     Arena *arena; /* For the result and for scratch. A result may also borrow from the arguments. */
     const Environment *environment;
     Context *context;
+
+    /* For a routine: which it is, and where the statement's snapshot is, if it has one. */
+    Routine *routine;
+    const Snapshot *const *snapshot;
 
     /* The function's own, kept from call to call: a compiled pattern, say. NULL at first. */
     void *cache;
@@ -114,6 +120,13 @@ typedef struct Builtin {
     int default_count;
     const OutputColumn *outputs; /* The fields of a record result. */
     int output_count;
+
+    /* Only of what a user has defined: see exec/routine/routine.h. */
+    Routine *routine;
+    const Oid *user_args;       /* In place of `args`. */
+    const Bytes *user_defaults; /* In place of `defaults`: a stored expression for each argument. */
+    const Type *const *user_types; /* Those in its signature that are not built in. */
+    int user_type_count;
 } Builtin;
 
 typedef struct BuiltinList {
@@ -127,10 +140,29 @@ BuiltinList builtins_named(const char *name);
 BuiltinList builtins_for_operator(const char *name);
 const Builtin *builtin_with_oid(Oid oid);
 
+static inline const Oid *builtin_args(const Builtin *builtin)
+{
+    return builtin->routine != NULL ? builtin->user_args : builtin->args;
+}
+
+/* A type that is built in, or else is in the signature of `builtin`, or is an element of one. */
+static inline const Type *builtin_type(const Builtin *builtin, Oid oid)
+{
+    for (int i = 0; builtin != NULL && i < builtin->user_type_count; i++) {
+        const Type *type = builtin->user_types[i];
+        if (type->oid == oid)
+            return type;
+        if (type->element != NULL && type->element->oid == oid)
+            return type->element;
+    }
+    return type_builtin(oid);
+}
+
 static inline int builtin_arg_count(const Builtin *builtin)
 {
     int count = 0;
-    while (count < BUILTIN_ARGS_MAX && builtin->args[count] != OID_NONE)
+    while ((count < BUILTIN_ARGS_MAX || builtin->routine != NULL) &&
+           builtin_args(builtin)[count] != OID_NONE)
         count++;
     return count;
 }

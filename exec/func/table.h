@@ -58,6 +58,7 @@ typedef struct BuiltinTable {
     X(privilege_builtins) \
     X(regex_builtins) \
     X(schedule_builtins) \
+    X(routine_builtins) \
     X(sequence_builtins) \
     X(session_builtins) \
     X(text_builtins) \

@@ -119,24 +119,6 @@ SCALAR_FUNCTION(get_serial_sequence)
                                     identifier_quote(call->arena, sequence->name))));
 }
 
-SCALAR_FUNCTION(get_function_arguments)
-{
-    const Builtin *builtin = builtin_with_oid(arg_oid(call, 0));
-    return give(
-        result,
-        string(builtin == NULL ? NULL : builtin_argument_types(builtin, ", ", call->arena)));
-}
-
-SCALAR_FUNCTION(get_function_result)
-{
-    const Builtin *builtin = builtin_with_oid(arg_oid(call, 0));
-    if (builtin == NULL)
-        return give(result, value_null());
-    return give(result,
-                string(arena_format(call->arena, "%s%s", builtin->set != NULL ? "SETOF " : "",
-                                    type_builtin(builtin->result)->sql_name)));
-}
-
 /* For the kinds of object that there are none of, so that no OID is one's. */
 SCALAR_FUNCTION(get_nothing)
 {
@@ -242,13 +224,6 @@ static const Builtin rows[] = {
     {SCALAR(2504, "pg_get_ruledef", (OID, BOOL), TEXT, get_rule), .volatility = STABLE},
     {SCALAR(1665, "pg_get_serial_sequence", (TEXT, TEXT), TEXT, get_serial_sequence),
      .volatility = STABLE},
-    {SCALAR(2162, "pg_get_function_arguments", (OID), TEXT, get_function_arguments),
-     .volatility = STABLE},
-    {SCALAR(2232, "pg_get_function_identity_arguments", (OID), TEXT, get_function_arguments),
-     .volatility = STABLE},
-    {SCALAR(2165, "pg_get_function_result", (OID), TEXT, get_function_result),
-     .volatility = STABLE},
-    {SCALAR(6197, "pg_get_function_sqlbody", (OID), TEXT, get_nothing), .volatility = STABLE},
     {SCALAR(1662, "pg_get_triggerdef", (OID), TEXT, get_nothing), .volatility = STABLE},
     {SCALAR(2730, "pg_get_triggerdef", (OID, BOOL), TEXT, get_nothing), .volatility = STABLE},
     {SCALAR(3352, "pg_get_partkeydef", (OID), TEXT, get_nothing), .volatility = STABLE},

@@ -1,5 +1,7 @@
 #include "exec/introspect/describe.h"
 
+#include "exec/routine/routine.h"
+
 static Status describe_relation(Catalog *catalog, const Object *relation, int column_number,
                                 Arena *arena, const char **text, Error *err)
 {
@@ -29,6 +31,16 @@ static Status describe_part(Catalog *catalog, const Object *part, Arena *arena, 
     return STATUS_OK;
 }
 
+static Status describe_routine(Catalog *catalog, const Object *object, Arena *arena,
+                               const char **text, Error *err)
+{
+    Routine *routine;
+    TRY(routine_describe(catalog, object, arena, &routine, err));
+    TRY(function_signature(catalog, &routine->builtin, arena, text, err));
+    *text = arena_format(arena, "function %s", *text);
+    return STATUS_OK;
+}
+
 Status describe_address(Catalog *catalog, Address address, Arena *arena, const char **text,
                         Error *err)
 {
@@ -42,6 +54,8 @@ Status describe_address(Catalog *catalog, Address address, Arena *arena, const c
         *text = arena_format(arena, "object %u", address.oid);
     else if (object->class == OBJECT_RELATION)
         return describe_relation(catalog, object, address.column_number, arena, text, err);
+    else if (object->class == OBJECT_ROUTINE)
+        return describe_routine(catalog, object, arena, text, err);
     else if (object->parent != OID_NONE)
         return describe_part(catalog, object, arena, text, err);
     else

@@ -193,8 +193,6 @@ static const Builtin rows[] = {
      .volatility = STABLE},
     {SCALAR(2079, "pg_table_is_visible", (OID), BOOL, table_is_visible), .volatility = STABLE},
     {SCALAR(2080, "pg_type_is_visible", (OID), BOOL, type_is_visible), .volatility = STABLE},
-    {SCALAR(2081, "pg_function_is_visible", (OID), BOOL, built_in_is_visible),
-     .volatility = STABLE},
     {SCALAR(2082, "pg_operator_is_visible", (OID), BOOL, built_in_is_visible),
      .volatility = STABLE},
     {SCALAR(3829, "pg_opfamily_is_visible", (OID), BOOL, built_in_is_visible),

@@ -9,6 +9,7 @@ sources += files(
   'privilege_functions.c',
   'relation_tables.c',
   'resolver.c',
+  'routines.c',
   'rows.c',
   'standard_tables.c',
   'summary_tables.c',

@@ -126,7 +126,7 @@ PRODUCER(pg_user)
 
 static Status scan_database(VirtualScan *scan, ObjectVisitor *visit, Error *err)
 {
-    for (ObjectClass class = OBJECT_SCHEMA; class <= OBJECT_DEFAULT; class ++)
+    for (ObjectClass class = OBJECT_SCHEMA; class <= OBJECT_ROUTINE; class ++)
         TRY(scan_keyed(scan, class, BY_OID, visit, err));
     return STATUS_OK;
 }

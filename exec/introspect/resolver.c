@@ -6,6 +6,7 @@
 #include "exec/introspect/introspect.h"
 #include "exec/introspect/type_functions.h"
 #include "exec/parse/parser.h"
+#include "exec/routine/routine.h"
 #include "types/text.h"
 
 static Status parse_name(Bytes text, int parts_max, Arena *arena, AstName *name, Error *err)
@@ -66,19 +67,11 @@ static Status find_global(Context *context, ObjectClass class, Bytes text, Arena
     return find_named(context, class, name.name, oid, err);
 }
 
-const char *builtin_argument_types(const Builtin *builtin, const char *separator, Arena *arena)
-{
-    Buffer text = buffer_in(arena);
-    for (int i = 0; i < builtin_arg_count(builtin); i++)
-        buffer_format(&text, "%s%s", i > 0 ? separator : "",
-                      type_builtin(builtin->args[i])->sql_name);
-    return buffer_string(&text);
-}
-
 /* Whether "int, text" lists the builtin's arguments. */
 static Status takes_arguments(Context *context, const Builtin *builtin, Bytes list, Arena *arena,
                               bool *takes, Error *err)
 {
+    OidList inputs = function_inputs(builtin, arena);
     int count = 0;
     *takes = true;
     for (list = text_trim(list); list.length > 0 && *takes; count++) {
@@ -86,9 +79,9 @@ static Status takes_arguments(Context *context, const Builtin *builtin, Bytes li
         text_accept(&list, ',');
         Oid type;
         TRY(find_type(context, item, arena, &type, err));
-        *takes = count < BUILTIN_ARGS_MAX && builtin->args[count] == type;
+        *takes = count < inputs.count && inputs.items[count] == type;
     }
-    *takes = *takes && count == builtin_arg_count(builtin);
+    *takes = *takes && count == inputs.count;
     return STATUS_OK;
 }
 
@@ -108,20 +101,20 @@ static Status find_function(Context *context, bool has_arguments, Bytes text, Ar
     AstName name;
     TRY(parse_name(head, 3, arena, &name, err));
     *oid = OID_NONE;
-    if (name.schema == NULL || string_equal(name.schema, "pg_catalog")) {
-        BuiltinList candidates = builtins_named(name.name);
-        if (!has_arguments && candidates.count > 1)
-            return error_raise(err, SQLSTATE_AMBIGUOUS_FUNCTION,
-                               "more than one function named \"%.*s\"", BYTES_FORMAT(text));
-        for (int i = 0; i < candidates.count && *oid == OID_NONE; i++) {
-            bool matches = true;
-            if (has_arguments)
-                TRY(takes_arguments(context, candidates.items[i], arguments, arena, &matches, err));
-            *oid = matches ? candidates.items[i]->oid : OID_NONE;
-        }
-        if (*oid == OID_NONE && !has_arguments)
-            *oid = type_function_named(name.name);
+    FunctionList candidates;
+    TRY(functions_named(context->catalog, name.schema, name.name, arena, &candidates, err));
+    if (!has_arguments && candidates.count > 1)
+        return error_raise(err, SQLSTATE_AMBIGUOUS_FUNCTION,
+                           "more than one function named \"%.*s\"", BYTES_FORMAT(text));
+    for (int i = 0; i < candidates.count && *oid == OID_NONE; i++) {
+        bool matches = true;
+        if (has_arguments)
+            TRY(takes_arguments(context, candidates.items[i], arguments, arena, &matches, err));
+        *oid = matches ? candidates.items[i]->oid : OID_NONE;
     }
+    if (*oid == OID_NONE && !has_arguments &&
+        (name.schema == NULL || string_equal(name.schema, "pg_catalog")))
+        *oid = type_function_named(name.name);
     if (*oid == OID_NONE)
         return error_raise(err, SQLSTATE_UNDEFINED_FUNCTION, "function \"%.*s\" does not exist",
                            BYTES_FORMAT(text));
@@ -172,16 +165,27 @@ static Status oid_of(void *context, Oid kind, Bytes text, Oid *oid, Error *err)
     return status;
 }
 
-static const char *function_name(Oid kind, Oid oid, Arena *arena)
+static Status function_name(Catalog *catalog, Oid kind, Oid oid, Arena *arena, const char **name,
+                            Error *err)
 {
-    const Builtin *builtin = builtin_with_oid(oid);
-    if (builtin == NULL)
-        return type_function_name(oid, arena);
-    const char *name = identifier_quote(arena, builtin->name);
+    const Builtin *function;
+    TRY(function_find(catalog, oid, &function, err));
+    if (function == NULL) {
+        *name = type_function_name(oid, arena);
+        return STATUS_OK;
+    }
     if (kind == TYPE_REGPROCEDURE)
-        return arena_format(arena, "%s(%s)", name, builtin_argument_types(builtin, ",", arena));
-    return builtins_named(builtin->name).count > 1 ? arena_format(arena, "pg_catalog.%s", name)
-                                                   : name;
+        return function_signature(catalog, function, arena, name, err);
+
+    FunctionList namesakes;
+    const char *schema = NULL;
+    TRY(functions_named(catalog, NULL, function->name, arena, &namesakes, err));
+    if (namesakes.count != 1 || namesakes.items[0]->oid != oid)
+        TRY(catalog_name_of(catalog, OBJECT_SCHEMA, function_schema(function), &schema, NULL, err));
+    *name = identifier_quote(arena, function->name);
+    if (schema != NULL)
+        *name = arena_format(arena, "%s.%s", identifier_quote(arena, schema), *name);
+    return STATUS_OK;
 }
 
 static Status name_of(void *owner, Oid kind, Oid oid, Arena *arena, const char **name, Error *err)
@@ -204,8 +208,7 @@ static Status name_of(void *owner, Oid kind, Oid oid, Arena *arena, const char *
         break;
     case TYPE_REGPROC:
     case TYPE_REGPROCEDURE:
-        *name = function_name(kind, oid, arena);
-        break;
+        return function_name(catalog, kind, oid, arena, name, err);
     default:
         break;
     }

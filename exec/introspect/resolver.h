@@ -11,6 +11,3 @@ Status resolver_argument(const Call *call, int index, Oid kind, Oid *oid, Error 
 /* The same for a schema, role or database, whose name is taken as it stands. */
 Status resolver_plain_argument(const Call *call, int index, ObjectClass class, Oid *oid,
                                Error *err);
-
-/* "integer, text" */
-const char *builtin_argument_types(const Builtin *builtin, const char *separator, Arena *arena);

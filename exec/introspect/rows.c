@@ -172,7 +172,7 @@ Oid catalog_table_of(ObjectClass class)
         [OBJECT_ROLE] = OID_OF_pg_authid,      [OBJECT_DATABASE] = OID_OF_pg_database,
         [OBJECT_SCHEMA] = OID_OF_pg_namespace, [OBJECT_RELATION] = OID_OF_pg_class,
         [OBJECT_TYPE] = OID_OF_pg_type,        [OBJECT_CONSTRAINT] = OID_OF_pg_constraint,
-        [OBJECT_DEFAULT] = OID_OF_pg_attrdef,
+        [OBJECT_DEFAULT] = OID_OF_pg_attrdef,  [OBJECT_ROUTINE] = OID_OF_pg_proc,
     };
     return tables[class];
 }

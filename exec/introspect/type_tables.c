@@ -1,6 +1,7 @@
 /* The tables of pg_catalog about types and functions. */
 #include "exec/bind/deparse.h"
 #include "exec/introspect/fixed.h"
+#include "exec/introspect/routines.h"
 #include "exec/introspect/rows.h"
 #include "exec/introspect/type_functions.h"
 #include "types/array.h"
@@ -163,7 +164,7 @@ PRODUCER(pg_proc)
         row.prorettype = number(TYPE_INTERNAL);
         TRY(EMIT_ROW(pg_proc, &row));
     }
-    return STATUS_OK;
+    return emit_routines(scan, is_by_oid, err);
 }
 
 ROW_TYPE(pg_cast);
@@ -194,6 +195,9 @@ PRODUCER(pg_language)
 {
     TRY(EMIT(pg_language, .oid = number(LANGUAGE_INTERNAL), .lanname = string("internal"),
              .lanowner = number(OID_BOOTSTRAP_ROLE)));
+    TRY(EMIT(pg_language, .oid = number(ROUTINE_PLPGSQL), .lanname = string("plpgsql"),
+             .lanowner = number(OID_BOOTSTRAP_ROLE), .lanispl = value_bool(true),
+             .lanpltrusted = value_bool(true)));
     return EMIT(pg_language, .oid = number(LANGUAGE_SQL), .lanname = string("sql"),
                 .lanowner = number(OID_BOOTSTRAP_ROLE), .lanpltrusted = value_bool(true));
 }

@@ -352,7 +352,8 @@ static void parse_database_action(Parser *p, AstAlterAction *action)
 /* An action that is never one of a list. */
 static bool parse_optional_sole_action(Parser *p, AstObjectKind object, AstAlterAction *action)
 {
-    bool can_move = object <= AST_OBJECT_DOMAIN && object != AST_OBJECT_INDEX;
+    bool can_move = (object <= AST_OBJECT_DOMAIN && object != AST_OBJECT_INDEX) ||
+                    object_kind_is_routine(object);
     if (take(p, KW_RENAME)) {
         parse_rename(p, object, action);
     } else if (can_move && parser_take_phrase(p, "SET SCHEMA")) {
@@ -366,6 +367,8 @@ static bool parse_optional_sole_action(Parser *p, AstObjectKind object, AstAlter
         return false;
     } else if (parse_optional_owner(p, action)) {
         return true;
+    } else if (object_kind_is_routine(object)) {
+        parse_routine_action(p, action);
     } else if (object == AST_OBJECT_DOMAIN) {
         parse_domain_action(p, action);
     } else if (object == AST_OBJECT_DATABASE) {
@@ -395,6 +398,9 @@ void parse_alter(Parser *p, AstStatement *statement)
         [AST_OBJECT_SCHEMA] = "ALTER SCHEMA",
         [AST_OBJECT_DATABASE] = "ALTER DATABASE",
         [AST_OBJECT_EXTENSION] = "ALTER EXTENSION",
+        [AST_OBJECT_ROUTINE] = "ALTER ROUTINE",
+        [AST_OBJECT_PROCEDURE] = "ALTER PROCEDURE",
+        [AST_OBJECT_FUNCTION] = "ALTER FUNCTION",
     };
     AstAlter *alter = &statement->alter;
     AstObjectKind object = alter->object = parse_object_kind(p, "ALTER");

@@ -130,6 +130,7 @@ typedef enum AstStatementKind {
     STATEMENT_CREATE_ENUM,              /* create_type */
     STATEMENT_CREATE_COMPOSITE,         /* create_type */
     STATEMENT_CREATE_DOMAIN,            /* create_type */
+    STATEMENT_CREATE_ROUTINE,           /* create_routine */
     STATEMENT_ALTER,                    /* alter */
     STATEMENT_DROP,                     /* drop */
     STATEMENT_TRUNCATE,                 /* truncate */
@@ -163,6 +164,8 @@ typedef enum AstStatementKind {
     STATEMENT_VACUUM,                  /* vacuum */
     STATEMENT_ANALYZE,                 /* vacuum */
     STATEMENT_UNLISTEN,                /* name, or NULL for all */
+    STATEMENT_CALL,                    /* query: a SELECT of the call alone */
+    STATEMENT_DO,                      /* options: "as" and "language" */
     STATEMENT_CHECKPOINT,
 } AstStatementKind;
 
@@ -180,6 +183,8 @@ struct AstStatement {
         AstCreateSchema create_schema;
         AstCreateNamed create_named;
         AstCreateType create_type;
+        AstCreateRoutine create_routine;
+        AstOptionList options;
         AstAlter alter;
         AstDrop drop;
         AstTruncate truncate;

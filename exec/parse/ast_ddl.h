@@ -2,6 +2,7 @@
 #pragma once
 
 #include "catalog/relation.h"
+#include "catalog/routine.h"
 #include "exec/parse/ast_query.h"
 
 typedef struct AstStatement AstStatement;
@@ -28,10 +29,18 @@ typedef enum AstObjectKind {
     AST_OBJECT_SCHEMA,
     AST_OBJECT_DATABASE,
     AST_OBJECT_EXTENSION,
+    AST_OBJECT_FUNCTION,
+    AST_OBJECT_PROCEDURE,
+    AST_OBJECT_ROUTINE,
     AST_OBJECT_COLUMN, /* These three only in COMMENT. */
     AST_OBJECT_TABLE_CONSTRAINT,
     AST_OBJECT_DOMAIN_CONSTRAINT,
 } AstObjectKind;
+
+static inline bool object_kind_is_routine(AstObjectKind kind)
+{
+    return kind >= AST_OBJECT_FUNCTION && kind <= AST_OBJECT_ROUTINE;
+}
 
 typedef enum AstPersistence {
     AST_PERMANENT,
@@ -212,6 +221,47 @@ typedef struct AstCreateType {
     AstConstraintList constraints;
 } AstCreateType;
 
+typedef struct AstRoutineType {
+    AstTypeName *name;
+    StringList column; /* Not empty if it is table.column%TYPE. */
+} AstRoutineType;
+
+typedef struct AstParameter {
+    const char *name;
+    ParameterMode mode;
+    bool has_mode;
+    AstRoutineType type;
+    AstExpr *default_value;
+    int position;
+} AstParameter;
+
+typedef LIST(AstParameter) AstParameterList;
+
+typedef struct AstSignature {
+    AstParameterList parameters;
+} AstSignature;
+
+/* The options, each at most once, are "volatility" (i, s or v); "strict", "security" (of the
+ * definer) and "leakproof" (true or false); "cost", "rows", "parallel", "language"; and "as"
+ * (list). */
+typedef struct AstRoutineAttributes {
+    AstOptionList options;
+    LIST(AstStatement *) settings; /* SET and RESET. */
+} AstRoutineAttributes;
+
+/* The columns of RETURNS TABLE arrive as parameters, and RETURN x as SELECT x. */
+typedef struct AstCreateRoutine {
+    AstName name;
+    bool or_replace;
+    bool is_procedure;
+    AstParameterList parameters;
+    AstRoutineType result;
+    bool returns_set;
+    AstRoutineAttributes attributes;
+    BodyForm form;
+    LIST(AstStatement *) statements;
+} AstCreateRoutine;
+
 /* Each kind names the members it uses. In ALTER DOMAIN, those about a column have no `name`. In
  * ALTER TYPE, an attribute is a column. */
 typedef enum AstAlterKind {
@@ -262,7 +312,8 @@ typedef struct AstAlterAction {
     AstExpr *expr;
     AstOptionList options;
     AstRole *owner;
-    AstStatement *setting; /* A SET or RESET. */
+    AstStatement *setting;           /* A SET or RESET. */
+    AstRoutineAttributes attributes; /* A routine's AST_SET_OPTIONS. */
 } AstAlterAction;
 
 typedef struct AstAlter {

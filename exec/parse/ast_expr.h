@@ -18,6 +18,7 @@ typedef struct AstName {
     const char *schema;
     const char *name;
     int position;
+    struct AstSignature *signature; /* Of a routine, if its parameters were written. */
 } AstName;
 
 typedef struct AstIdentifier {
@@ -147,6 +148,7 @@ typedef struct AstCall {
     bool is_within_group; /* Where `order` was written. */
     bool is_special_syntax;
     bool is_keyword;
+    bool is_procedure; /* It is what CALL calls. */
 } AstCall;
 
 typedef struct AstWhen {
@@ -208,6 +210,8 @@ typedef enum AstExprKind {
     AST_SUBQUERY,       /* query */
     AST_EXISTS,         /* query */
     AST_ARRAY_SUBQUERY, /* query */
+
+    AST_CHANGED_PART, /* In PL/pgSQL: `left`, a variable, with `right` assigned at `steps`. */
 
     /* Only in GROUP BY. Their args may be rows without the keyword, which stand for lists. */
     AST_EMPTY_GROUPING_SET,

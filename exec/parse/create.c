@@ -317,6 +317,8 @@ void parse_create(Parser *p, AstStatement *statement)
     if (at(p, KW_VIEW) || at(p, KW_RECURSIVE)) {
         statement->create_view.or_replace = or_replace;
         parse_create_view(p, statement, persistence);
+    } else if (persistence == AST_PERMANENT && (at(p, KW_FUNCTION) || at(p, KW_PROCEDURE))) {
+        parse_create_routine(p, statement, or_replace);
     } else if (or_replace) {
         parser_refuse_object_kind(p, "CREATE");
     } else if (take(p, KW_TABLE)) {

@@ -133,6 +133,11 @@ AstConstraint *parse_deferrability(Parser *p);
 AstIndexKeyList parse_index_keys(Parser *p);
 bool parse_optional_nulls_not_distinct(Parser *p);
 
+/* routine.c */
+AstName parse_routine_signature(Parser *p); /* Its name and, if they follow, its parameters. */
+void parse_create_routine(Parser *p, AstStatement *statement, bool or_replace);
+void parse_routine_action(Parser *p, AstAlterAction *action);
+
 /* object.c: what the statements about objects share. */
 
 /* Refuses a kind that sengi lacks as "<verb> <kind>". */
@@ -159,5 +164,6 @@ StatementParser parse_set, parse_setting_reference, parse_discard;        /* set
 StatementParser parse_declare, parse_fetch, parse_close;                  /* utility.c */
 StatementParser parse_prepare, parse_execute, parse_deallocate;           /* utility.c */
 StatementParser parse_explain, parse_vacuum, parse_unlisten;              /* utility.c */
+StatementParser parse_call_statement, parse_do;                           /* routine.c */
 StatementParser parse_copy;                                               /* copy.c */
 AstTransactionModes parse_transaction_modes(Parser *p, bool is_required); /* transaction.c */

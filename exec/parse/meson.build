@@ -19,6 +19,7 @@ sources += files(
   'parser.c',
   'primary.c',
   'quoted.c',
+  'routine.c',
   'select.c',
   'setting.c',
   'special_call.c',

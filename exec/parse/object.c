@@ -13,6 +13,9 @@ static const Choice object_kinds[] = {
     {"SCHEMA", AST_OBJECT_SCHEMA},
     {"DATABASE", AST_OBJECT_DATABASE},
     {"EXTENSION", AST_OBJECT_EXTENSION},
+    {"ROUTINE", AST_OBJECT_ROUTINE},
+    {"PROCEDURE", AST_OBJECT_PROCEDURE},
+    {"FUNCTION", AST_OBJECT_FUNCTION},
     {0},
 };
 
@@ -30,7 +33,7 @@ static const char *const missing_kinds[] = {
     "EVENT TRIGGER",
     "FOREIGN DATA WRAPPER",
     "FOREIGN TABLE",
-    "FUNCTION",
+
     "GROUP",
     "LANGUAGE",
     "LARGE OBJECT",
@@ -40,10 +43,10 @@ static const char *const missing_kinds[] = {
     "OWNED",
     "POLICY",
     "PROCEDURAL LANGUAGE",
-    "PROCEDURE",
+
     "PUBLICATION",
     "ROLE",
-    "ROUTINE",
+
     "RULE",
     "SERVER",
     "STATISTICS",
@@ -87,6 +90,8 @@ static bool belongs_to_schema(AstObjectKind kind)
 
 AstName parse_object_name(Parser *p, AstObjectKind kind)
 {
+    if (object_kind_is_routine(kind))
+        return parse_routine_signature(p);
     if (belongs_to_schema(kind))
         return parse_qualified_name(p);
     int position = here(p);
@@ -147,6 +152,9 @@ void parse_drop(Parser *p, AstStatement *statement)
         [AST_OBJECT_SCHEMA] = "DROP SCHEMA",
         [AST_OBJECT_DATABASE] = "DROP DATABASE",
         [AST_OBJECT_EXTENSION] = "DROP EXTENSION",
+        [AST_OBJECT_ROUTINE] = "DROP ROUTINE",
+        [AST_OBJECT_PROCEDURE] = "DROP PROCEDURE",
+        [AST_OBJECT_FUNCTION] = "DROP FUNCTION",
     };
     AstDrop *drop = &statement->drop;
     drop->object = parse_object_kind(p, "DROP");

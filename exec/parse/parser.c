@@ -24,6 +24,8 @@ static const StatementForm forms[] = {
     {KW_SHOW, STATEMENT_SHOW, "SHOW", parse_setting_reference},
     {KW_DISCARD, STATEMENT_DISCARD, "DISCARD", parse_discard},
     {KW_LOCK, STATEMENT_LOCK, "LOCK TABLE", parse_lock},
+    {KW_CALL, STATEMENT_CALL, "CALL", parse_call_statement},
+    {KW_DO, STATEMENT_DO, "DO", parse_do},
     {KW_COPY, STATEMENT_COPY, "COPY", parse_copy},
     {KW_DECLARE, STATEMENT_DECLARE, "DECLARE CURSOR", parse_declare},
     {KW_FETCH, STATEMENT_FETCH, "FETCH", parse_fetch},
@@ -49,9 +51,8 @@ static const StatementForm forms[] = {
 
 /* What PostgreSQL also has. */
 static const char *const missing_statements[] = {
-    "CALL",           "CLUSTER", "DO",     "GRANT",          "IMPORT FOREIGN SCHEMA",
-    "LISTEN",         "LOAD",    "NOTIFY", "REASSIGN OWNED", "REVOKE",
-    "SECURITY LABEL",
+    "CLUSTER",        "GRANT",  "IMPORT FOREIGN SCHEMA", "LISTEN", "LOAD", "NOTIFY",
+    "REASSIGN OWNED", "REVOKE", "SECURITY LABEL",
 };
 
 bool parser_at_query(Parser *p)

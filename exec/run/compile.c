@@ -112,6 +112,8 @@ Call *compiler_new_call(Compiler *compiler, const Expr *expr, ExprList arguments
     for (int i = 0; i < arguments.count; i++)
         types[i] = arguments.items[i]->type;
     call->arg_types = types;
+    if (expr->kind == EXPR_CALL)
+        call->routine = expr->call.builtin->routine;
     call->count = arguments.count;
     call->arena = compiler_scratch(compiler);
     if (expr->kind == EXPR_CALL || expr->kind == EXPR_AGGREGATE || expr->kind == EXPR_WINDOW)

@@ -29,7 +29,7 @@ static Status prepare_function(Workspace *workspace, Function *function, Error *
 {
     const Expr *expr = function->source.expr;
     const Builtin *set = function->set = expr_is_set_call(expr) ? expr->call.builtin : NULL;
-    if (set != NULL && set->result == TYPE_RECORD)
+    if (set != NULL && set->result == TYPE_RECORD && set->routine == NULL)
         function->field_count = set->output_count;
     function->fields = ARENA_ARRAY(&workspace->arena, TypeField, function->field_count);
     for (int i = 0; set != NULL && i < function->field_count; i++)

@@ -127,7 +127,7 @@ static bool is_portable(const Expr *expr)
 {
     switch (expr->kind) {
     case EXPR_CALL:
-        return expr->call.builtin->volatility == IMMUTABLE;
+        return expr->call.builtin->volatility == IMMUTABLE && expr->call.builtin->routine == NULL;
     case EXPR_VIA_TEXT:
     case EXPR_DOMAIN:
         return false;

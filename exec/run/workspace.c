@@ -73,6 +73,7 @@ Call *workspace_new_call(Workspace *workspace, const Type *result_type)
     Call *call = ARENA_NEW(&workspace->arena, Call);
     call->result_type = result_type;
     call->context = workspace->context;
+    call->snapshot = &workspace->snapshot;
     call->environment = &workspace->context->environment;
     LIST_APPEND(&workspace->arena, &workspace->calls, call);
     return call;

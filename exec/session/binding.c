@@ -69,7 +69,8 @@ static Status bind_request(Context *context, const BindingRequest *request, Bind
                            Error *err)
 {
     BindOptions options = {.infers_parameters = request->infers_parameters,
-                           .lifts_literals = request->lifts_literals};
+                           .lifts_literals = request->lifts_literals,
+                           .variables = request->variables};
     for (int i = 0; i < request->parameter_count; i++) {
         Oid oid =
             request->parameter_types[i] != OID_NONE ? request->parameter_types[i] : TYPE_UNKNOWN;
@@ -81,9 +82,13 @@ static Status bind_request(Context *context, const BindingRequest *request, Bind
         LIST_APPEND(&binding->arena, &options.parameter_types, type);
     }
     binding->bound.parameter_types = options.parameter_types;
-    if (request->query == NULL)
+    if (request->stored.length > 0)
+        TRY(bind_stored_query(context, request->stored, &binding->arena, &binding->bound, err));
+    else if (request->query != NULL)
+        TRY(bind_statement(context, request->query, &options, &binding->arena, &binding->bound,
+                           err));
+    else
         return STATUS_OK;
-    TRY(bind_statement(context, request->query, &options, &binding->arena, &binding->bound, err));
     describe(binding);
     return STATUS_OK;
 }
@@ -161,7 +166,7 @@ static void return_plan(Run *run)
 static bool wants_custom_plan(const Session *session, const Run *run)
 {
     const Plan *generic = run->planned->plan;
-    if (session->block.level <= LEVEL_REPEATABLE_READ &&
+    if ((session->block.level <= LEVEL_REPEATABLE_READ || run->borrows_snapshot) &&
         !plan_suits_snapshot(generic, run->snapshot))
         return true;
     PlanCacheMode mode = settings_number(&session->settings, SETTING_PLAN_CACHE_MODE);
@@ -173,10 +178,15 @@ static bool wants_custom_plan(const Session *session, const Run *run)
             (agreements < AGREEMENTS_NEEDED || agreements % RUNS_BETWEEN_TRIALS == 0));
 }
 
-Status run_plan(Session *session, Binding *binding, const Value *parameters, Run *run, Error *err)
+static Status plan_at(Session *session, Binding *binding, const Value *parameters,
+                      const Snapshot *snapshot, Run *run, Error *err)
 {
-    *run = (Run){.binding = binding_retain(binding), .parameters = parameters};
-    TRY(block_take_snapshot(session, &run->snapshot, err));
+    *run = (Run){.binding = binding_retain(binding),
+                 .snapshot = (Snapshot *)snapshot,
+                 .parameters = parameters,
+                 .borrows_snapshot = snapshot != NULL};
+    if (snapshot == NULL)
+        TRY(block_take_snapshot(session, &run->snapshot, err));
     TRY(borrow_generic_plan(session, run, err));
     bool is_custom = wants_custom_plan(session, run);
     binding->agreements++;
@@ -192,13 +202,24 @@ Status run_plan(Session *session, Binding *binding, const Value *parameters, Run
     return STATUS_OK;
 }
 
+Status run_plan(Session *session, Binding *binding, const Value *parameters, Run *run, Error *err)
+{
+    return plan_at(session, binding, parameters, NULL, run, err);
+}
+
 Status run_start(Session *session, Binding *binding, const Value *parameters, Run *run, Error *err)
+{
+    return run_start_at(session, binding, parameters, NULL, run, err);
+}
+
+Status run_start_at(Session *session, Binding *binding, const Value *parameters,
+                    const Snapshot *snapshot, Run *run, Error *err)
 {
     Context *context = &session->context;
     *run = (Run){0};
     if (binding->bound.writing_command != NULL)
         TRY(context_require_writable(context, binding->bound.writing_command, err));
-    TRY(run_plan(session, binding, parameters, run, err));
+    TRY(plan_at(session, binding, parameters, snapshot, run, err));
     Planned *planned = run->planned;
     if (planned->execution == NULL) {
         Execution *execution;
@@ -222,7 +243,7 @@ void run_end(Run *run)
         return;
     if (run->is_started)
         execution_stop(run->planned->execution);
-    if (run->snapshot != NULL)
+    if (run->snapshot != NULL && !run->borrows_snapshot)
         snapshot_release(run->snapshot);
     return_plan(run);
     binding_release(run->binding);

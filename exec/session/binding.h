@@ -42,6 +42,10 @@ typedef struct BindingRequest {
     int parameter_count;
     bool infers_parameters;
     bool lifts_literals;
+
+    /* In a routine: what takes the place of the parameters, and perhaps of the query. */
+    Variables *variables;
+    Bytes stored;
 } BindingRequest;
 
 /* Takes the query's locks. */
@@ -65,6 +69,7 @@ typedef struct Run {
     Snapshot *snapshot;
     const Value *parameters;
     bool is_started;
+    bool borrows_snapshot;
 } Run;
 
 /* Takes a snapshot and chooses a plan. `parameters` must last until run_end(), which the run needs
@@ -73,6 +78,10 @@ Status run_plan(Session *session, Binding *binding, const Value *parameters, Run
 
 /* Then the rows come from `run->planned->execution`. */
 Status run_start(Session *session, Binding *binding, const Value *parameters, Run *run, Error *err);
+
+/* The same through `snapshot`, which must outlast the run, unless that is NULL. */
+Status run_start_at(Session *session, Binding *binding, const Value *parameters,
+                    const Snapshot *snapshot, Run *run, Error *err);
 
 /* Starts over, with the same snapshot. */
 void run_rewind(Run *run);

@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 
+#include "base/clock.h"
 #include "base/memory.h"
 #include "exec/ddl/ddl.h"
 #include "exec/session/command.h"
@@ -111,14 +112,30 @@ static Status commit(Session *session, Error *err)
     return STATUS_OK;
 }
 
+static Modes default_modes(const Settings *settings)
+{
+    return (Modes){settings_number(settings, SETTING_DEFAULT_ISOLATION),
+                   settings_number(settings, SETTING_DEFAULT_READ_ONLY),
+                   settings_number(settings, SETTING_DEFAULT_DEFERRABLE)};
+}
+
+Status block_restart(Session *session, bool commits, bool and_chain, Error *err)
+{
+    Modes modes = current_modes(session);
+    if (commits)
+        TRY(commit(session, err));
+    else
+        block_rollback(session);
+    begin(session, BLOCK_IMPLICIT, and_chain ? modes : default_modes(&session->settings));
+    session->context.environment.transaction_start = timestamp_from_clock(clock_wall());
+    publish_start(session, session->context.environment.transaction_start);
+    return STATUS_OK;
+}
+
 Status block_enter(Session *session, bool is_exit, Error *err)
 {
-    const Settings *settings = &session->settings;
     if (session->block.state == BLOCK_NONE)
-        begin(session, BLOCK_IMPLICIT,
-              (Modes){settings_number(settings, SETTING_DEFAULT_ISOLATION),
-                      settings_number(settings, SETTING_DEFAULT_READ_ONLY),
-                      settings_number(settings, SETTING_DEFAULT_DEFERRABLE)});
+        begin(session, BLOCK_IMPLICIT, default_modes(&session->settings));
     else if (session->block.state == BLOCK_FAILED && !is_exit)
         return error_raise(
             err, SQLSTATE_IN_FAILED_SQL_TRANSACTION,
@@ -266,12 +283,14 @@ static Status require_begin(const Session *session, const char *command, Error *
 
 Status block_require(const Session *session, const char *command, Error *err)
 {
-    return is_in_block(&session->block) ? STATUS_OK : require_begin(session, command, err);
+    return is_in_block(&session->block) || session->routines.innermost != NULL
+               ? STATUS_OK
+               : require_begin(session, command, err);
 }
 
 void block_warn_outside(Session *session, const char *command)
 {
-    if (!is_in_block(&session->block))
+    if (!is_in_block(&session->block) && session->routines.innermost == NULL)
         context_notice(&session->context, SEVERITY_WARNING, SQLSTATE_NO_ACTIVE_SQL_TRANSACTION,
                        ONLY_IN_BLOCKS, command);
 }
@@ -282,6 +301,9 @@ Status context_require_own_transaction(Context *context, const char *command, Er
     if (is_in_block(block))
         return error_raise(err, SQLSTATE_ACTIVE_SQL_TRANSACTION,
                            "%s cannot run inside a transaction block", command);
+    if (context->session->routines.innermost != NULL)
+        return error_raise(err, SQLSTATE_ACTIVE_SQL_TRANSACTION,
+                           "%s cannot be executed from a function", command);
     if (block->is_pipelined)
         return error_raise(err, SQLSTATE_ACTIVE_SQL_TRANSACTION,
                            "%s cannot be executed within a pipeline", command);

@@ -44,6 +44,9 @@ Status block_enter(Session *session, bool is_exit, Error *err);
 /* Commits the transaction if it is implicit. */
 Status block_finish_implicit(Session *session, Error *err);
 
+/* COMMIT or ROLLBACK in a procedure: ends the implicit transaction, and begins another. */
+Status block_restart(Session *session, bool commits, bool and_chain, Error *err);
+
 /* Call it after any failure, once no statement is running. */
 void block_fail(Session *session);
 

@@ -42,6 +42,7 @@ const AstQuery *statement_query(const AstStatement *syntax)
 {
     switch (syntax->kind) {
     case STATEMENT_QUERY:
+    case STATEMENT_CALL:
         return syntax->query;
     case STATEMENT_DECLARE:
         return syntax->declare.query;
@@ -124,7 +125,8 @@ Status command_bind(Session *session, const Command *command, const AstQuery *qu
 {
     BindingRequest request = {.query = query,
                               .parameter_types = command->parameter_types,
-                              .parameter_count = command->parameter_count};
+                              .parameter_count = command->parameter_count,
+                              .variables = command->variables};
     return binding_create(session, &request, binding, err);
 }
 
@@ -164,7 +166,8 @@ static Status command_define(Session *session, Command *command, Error *err)
     TRY(command_bind(session, command, NULL, &types, err));
     DdlRequest request = {.statement = command->syntax,
                           .parameter_types = types->bound.parameter_types,
-                          .parameters = command->parameters};
+                          .parameters = command->parameters,
+                          .variables = command->variables};
     Status status = ddl_run(&session->context, &request, command->arena, &command->tag.text, err);
     binding_release(types);
     return status;
@@ -201,6 +204,8 @@ static const struct {
     [STATEMENT_VACUUM] = {.run = command_vacuum},
     [STATEMENT_ANALYZE] = {.run = command_vacuum},
     [STATEMENT_UNLISTEN] = {.run = command_unlisten},
+    [STATEMENT_CALL] = {.run = command_call},
+    [STATEMENT_DO] = {.run = command_do},
     [STATEMENT_CHECKPOINT] = {.run = command_checkpoint},
 };
 

@@ -27,7 +27,9 @@ typedef struct Command {
     const Oid *parameter_types;
     const Value *parameters;
     int parameter_count;
-    Arena *arena; /* For scratch, and for the tag. */
+    Variables *variables;     /* In a routine, in place of the parameters. */
+    const Snapshot *snapshot; /* If set, a cursor sees the commits that this does. */
+    Arena *arena;             /* For scratch, and for the tag. */
     Output *output;
     Tag tag; /* The result. */
 } Command;
@@ -96,7 +98,13 @@ CommandFunction command_begin, command_end, command_savepoint, command_release, 
 CommandFunction command_set, command_show;
 CommandFunction command_prepare, command_execute, command_deallocate;
 CommandFunction command_declare, command_fetch, command_close;
+CommandFunction command_call, command_do;
 CommandFunction command_copy, command_explain;
 CommandFunction command_lock, command_set_constraints, command_discard, command_vacuum,
     command_checkpoint, command_unlisten;
 DescribeFunction describe_show, describe_execute, describe_fetch, describe_explain;
+
+/* CALL and DECLARE, with the binding of their query, which is current and locked. */
+Result describe_call(Binding *binding, Arena *arena);
+Status command_run_call(Session *session, Command *command, Binding *binding, Error *err);
+Status command_open_cursor(Session *session, const Command *command, Binding *binding, Error *err);

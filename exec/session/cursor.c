@@ -28,7 +28,7 @@ static Status check_declaration(const Session *session, const AstDeclare *declar
     return declare->with_hold ? STATUS_OK : block_require(session, "DECLARE CURSOR", err);
 }
 
-static Status open_cursor(Session *session, const Command *command, Binding *binding, Error *err)
+Status command_open_cursor(Session *session, const Command *command, Binding *binding, Error *err)
 {
     const AstDeclare *declare = &command->syntax->declare;
     Portal *portal;
@@ -47,14 +47,17 @@ static Status open_cursor(Session *session, const Command *command, Binding *bin
     Value *parameters = ARENA_ARRAY(&portal->arena, Value, command->parameter_count);
     for (int i = 0; i < command->parameter_count; i++)
         parameters[i] = value_copy(&portal->arena, command->parameters[i]);
-    return run_start(session, binding, parameters, &portal->run, err);
+    Snapshot *snapshot = command->snapshot != NULL ? snapshot_take_after(command->snapshot) : NULL;
+    Status status = run_start_at(session, binding, parameters, snapshot, &portal->run, err);
+    portal->run.borrows_snapshot = false;
+    return status;
 }
 
 Status command_declare(Session *session, Command *command, Error *err)
 {
     Binding *binding;
     TRY(command_bind(session, command, command->syntax->declare.query, &binding, err));
-    Status status = open_cursor(session, command, binding, err);
+    Status status = command_open_cursor(session, command, binding, err);
     binding_release(binding);
     return status;
 }

@@ -53,6 +53,11 @@ static bool is_query(const Prepared *prepared)
     return prepared->syntax != NULL && prepared->syntax->kind == STATEMENT_QUERY;
 }
 
+static bool is_call(const Prepared *prepared)
+{
+    return prepared->syntax != NULL && prepared->syntax->kind == STATEMENT_CALL;
+}
+
 static Status enter_statement(Session *session, const char *name, Prepared **prepared, Error *err)
 {
     TRY(check_name(name, err));
@@ -64,9 +69,12 @@ static Status enter_statement(Session *session, const char *name, Prepared **pre
 static Status describe_prepared(Session *session, const Prepared *prepared, Arena *arena,
                                 Result *result, Error *err)
 {
-    if (!is_query(prepared))
+    if (is_query(prepared))
+        *result = (Result){prepared->binding->shape, prepared->binding};
+    else if (is_call(prepared))
+        *result = describe_call(prepared->binding, arena);
+    else
         return command_describe(session, prepared->syntax, arena, result, err);
-    *result = (Result){prepared->binding->shape, prepared->binding};
     return STATUS_OK;
 }
 
@@ -247,7 +255,12 @@ static Status run_whole(Session *session, Portal *portal, Error *err)
                        .parameter_count = prepared->request.parameter_count,
                        .arena = &portal->arena,
                        .output = &rows.output};
-    TRY(command_run(session, &command, err));
+    if (is_call(prepared)) {
+        TRY(prepared_refresh(session, prepared, err));
+        TRY(command_run_call(session, &command, prepared->binding, err));
+    } else {
+        TRY(command_run(session, &command, err));
+    }
     portal->tag = command.tag;
     return STATUS_OK;
 }

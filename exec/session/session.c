@@ -97,6 +97,7 @@ static void disconnect(Session *session)
 {
     block_rollback(session);
     portals_release(session);
+    routines_release(&session->routines);
     statements_remove(session, "");
     statements_remove_named(session);
     plan_cache_clear(&session->plan_cache);

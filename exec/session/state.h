@@ -1,9 +1,11 @@
-/* exec/session/state.h: the insides of an Instance and a Session, for this folder only. */
+/* exec/session/state.h: the insides of an Instance and a Session, for this folder and for the
+ * routines that run inside a session. */
 #pragma once
 
 #include <pthread.h>
 
 #include "catalog/connection.h"
+#include "exec/routine/state.h"
 #include "exec/session/activity.h"
 #include "exec/session/block.h"
 #include "exec/session/conflicts.h"
@@ -41,6 +43,7 @@ struct Session {
     Prepared *unnamed_statement;
     PlanCache plan_cache;
     Portals portals;
+    Routines routines;
     uint64_t plan_epoch; /* What was bound and planned under another value is stale. */
 
     /* These last for one call of session.h. */

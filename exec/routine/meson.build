@@ -1,0 +1,10 @@
+sources += files(
+  'activation.c',
+  'body.c',
+  'convert.c',
+  'formula.c',
+  'fragment.c',
+  'invoke.c',
+  'routine.c',
+  'sql_language.c',
+)
