@@ -14,7 +14,8 @@ add_project_arguments(
 root = include_directories('.')
 libraries = [
   dependency('threads'),
-  dependency('libcrypto'),
+  dependency('libcrypto', version: '>=3.0'),
+  dependency('libssl'),
   dependency('libxxhash'),
   dependency('gmp'),
   dependency('libpcre2-8'),

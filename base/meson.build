@@ -11,4 +11,5 @@ sources += files(
   'log.c',
   'memory.c',
   'stack.c',
+  'text_file.c',
 )

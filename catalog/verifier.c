@@ -121,7 +121,7 @@ bool verifier_parse(const char *text, Verifier *verifier)
            take_base64(&text, '\0', verifier->server_key, VERIFIER_KEY_BYTES) == VERIFIER_KEY_BYTES;
 }
 
-static const char *base64(Arena *arena, const uint8_t *bytes, size_t length)
+const char *verifier_base64(Arena *arena, const uint8_t *bytes, size_t length)
 {
     uint8_t *text = arena_allocate(arena, (length + 2) / 3 * 4 + 1);
     EVP_EncodeBlock(text, bytes, (int)length);
@@ -131,7 +131,7 @@ static const char *base64(Arena *arena, const uint8_t *bytes, size_t length)
 const char *verifier_text(const Verifier *verifier, Arena *arena)
 {
     return arena_format(arena, VERIFIER_PREFIX "%d:%s$%s:%s", verifier->iterations,
-                        base64(arena, verifier->salt, verifier->salt_length),
-                        base64(arena, verifier->stored_key, VERIFIER_KEY_BYTES),
-                        base64(arena, verifier->server_key, VERIFIER_KEY_BYTES));
+                        verifier_base64(arena, verifier->salt, verifier->salt_length),
+                        verifier_base64(arena, verifier->stored_key, VERIFIER_KEY_BYTES),
+                        verifier_base64(arena, verifier->server_key, VERIFIER_KEY_BYTES));
 }

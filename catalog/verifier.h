@@ -29,3 +29,6 @@ bool verifier_matches(const Verifier *verifier, const char *password);
 /* False if `text` is not a verifier. */
 bool verifier_parse(const char *text, Verifier *verifier);
 const char *verifier_text(const Verifier *verifier, Arena *arena);
+
+/* Bytes as verifiers and SCRAM's messages spell them. */
+const char *verifier_base64(Arena *arena, const uint8_t *bytes, size_t length);

@@ -21,6 +21,14 @@ static const char *path_of(Directory *directory, const char *name)
     return arena_format(&directory->arena, "%s/%s", directory->path, name);
 }
 
+/* An operator may put these in place before the first start. */
+static bool is_configuration(const char *name)
+{
+    const char *suffix = strrchr(name, '.');
+    return suffix != NULL && (string_equal(suffix, ".conf") || string_equal(suffix, ".crt") ||
+                              string_equal(suffix, ".key"));
+}
+
 /* Fails if the directory holds something else. */
 static Status inspect(Directory *directory, bool *is_initialised, Error *err)
 {
@@ -34,7 +42,8 @@ static Status inspect(Directory *directory, bool *is_initialised, Error *err)
         const char *name = names.items[i];
         *is_initialised |= string_equal(name, PAGES_NAME);
         is_unfinished |= string_equal(name, UNFINISHED_NAME);
-        if (!string_equal(name, LOCK_NAME) && !string_equal(name, "lost+found"))
+        if (!string_equal(name, LOCK_NAME) && !string_equal(name, "lost+found") &&
+            !is_configuration(name))
             stranger = name;
     }
     if (*is_initialised || is_unfinished || stranger == NULL)

@@ -9,12 +9,15 @@
 enum {
     READ_BYTES_MIN = 4 * 1024,
     KEPT_BYTES_MAX = 4 * CHANNEL_BATCH_BYTES, /* A larger buffer is freed once it is empty. */
+    SEAL_BYTES_MAX = 2 * CHANNEL_BATCH_BYTES,
     BACKLOG_BYTES_MAX = 64 * 1024 * 1024,
     WRITE_PATIENCE_MILLISECONDS = 100, /* Between looks at the interrupt. */
 };
 
 void channel_release(Channel *channel)
 {
+    if (channel->tls != NULL)
+        tls_destroy(channel->tls);
     buffer_release(&channel->output);
     buffer_release(&channel->input);
     buffer_release(&channel->backlog);
@@ -59,6 +62,13 @@ static int await(Channel *channel, int events, int64_t milliseconds)
 /* Appends what the socket has, or waits for it to have something. False at its end. */
 static bool receive(const Channel *channel, Buffer *buffer, size_t room)
 {
+    if (channel->tls != NULL) {
+        uint8_t sealed[CHANNEL_BATCH_BYTES];
+        ssize_t count = recv(channel->socket, sealed, sizeof sealed, 0);
+        if (count > 0)
+            return tls_unseal(channel->tls, bytes_make(sealed, (size_t)count), buffer);
+        return count < 0 && errno == EINTR;
+    }
     uint8_t *end = buffer_reserve(buffer, room);
     ssize_t count = recv(channel->socket, end, buffer->capacity - buffer->length, 0);
     if (count > 0)
@@ -106,6 +116,8 @@ Status channel_fill(Channel *channel, size_t count, Error *err)
         bool is_ready = channel->deadline == 0 || await(channel, POLLIN, INT32_MAX) != 0;
         if (is_ready ? !receive(channel, input, room) : channel->timed_out)
             return fail(channel, err);
+        if (channel->tls != NULL && tls_has_output(channel->tls))
+            TRY(channel_flush(channel, err));
     }
     return STATUS_OK;
 }
@@ -141,22 +153,60 @@ static Status await_room(Channel *channel, bool *wants_input, Error *err)
     return channel->timed_out ? fail(channel, err) : check_session(channel, err);
 }
 
-Status channel_flush(Channel *channel, Error *err)
+static Status send_all(Channel *channel, Bytes rest, Error *err)
 {
-    Status status = channel->is_broken ? fail(channel, err) : STATUS_OK;
-    bool wants_input = true;
-    for (Bytes rest = buffer_bytes(&channel->output); status == STATUS_OK && rest.length > 0;) {
+    for (bool wants_input = true; rest.length > 0;) {
         ssize_t count = send(channel->socket, rest.data, rest.length, MSG_DONTWAIT | MSG_NOSIGNAL);
         if (count >= 0)
             rest = bytes_skip(rest, (size_t)count);
         else if (errno == EAGAIN)
-            status = await_room(channel, &wants_input, err);
+            TRY(await_room(channel, &wants_input, err));
         else if (errno != EINTR)
-            status = fail(channel, err);
+            return fail(channel, err);
     }
+    return STATUS_OK;
+}
+
+static Status send_output(Channel *channel, Error *err)
+{
+    Bytes rest = buffer_bytes(&channel->output);
+    if (channel->tls == NULL)
+        return send_all(channel, rest, err);
+    do { /* In pieces, so that a large row is not held twice. */
+        Bytes piece = bytes_make(rest.data, MIN(rest.length, SEAL_BYTES_MAX));
+        TRY(send_all(channel, tls_seal(channel->tls, piece), err));
+        rest = bytes_skip(rest, piece.length);
+    } while (rest.length > 0);
+    return STATUS_OK;
+}
+
+Status channel_flush(Channel *channel, Error *err)
+{
+    Status status = channel->is_broken ? fail(channel, err) : send_output(channel, err);
     channel->is_broken = status != STATUS_OK;
     make_empty(&channel->output);
     return status;
+}
+
+Status channel_start_tls(Channel *channel, Tls *tls, Error *err)
+{
+    Status status = channel_flush(channel, err);
+    channel->tls = tls;
+
+    /* Anyone on the way could have added these bytes, and they would pass for encrypted ones. */
+    if (channel->input_taken < channel->input.length || channel->backlog.length > 0)
+        return error_raise(err, SQLSTATE_PROTOCOL_VIOLATION,
+                           "received unencrypted data after SSL request");
+    return status;
+}
+
+void channel_finish(Channel *channel)
+{
+    Error ignored;
+    if (channel_flush(channel, &ignored) == STATUS_OK && channel->tls != NULL) {
+        tls_finish(channel->tls);
+        channel_flush(channel, &ignored);
+    }
 }
 
 bool channel_is_gone(const Channel *channel)

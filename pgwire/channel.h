@@ -7,9 +7,11 @@
 
 #include "base/buffer.h"
 #include "base/interrupt.h"
+#include "pgwire/tls.h"
 
 typedef struct Channel {
     int socket;
+    Tls *tls;             /* Or NULL. */
     Interrupt *interrupt; /* If set, ends a wait once the session must end. */
     int64_t deadline;     /* For waits, on the steady clock; zero for none. */
     bool timed_out;
@@ -29,6 +31,12 @@ enum {
 
 /* Frees the buffers, and leaves the socket open. */
 void channel_release(Channel *channel);
+
+/* Flushes; all later bytes pass through `tls`, which the channel owns even if this fails. */
+Status channel_start_tls(Channel *channel, Tls *tls, Error *err);
+
+/* The last flush, which may fail unnoticed. */
+void channel_finish(Channel *channel);
 
 Status channel_fill(Channel *channel, size_t count, Error *err);
 

@@ -1,5 +1,7 @@
 #include "pgwire/connection.h"
 
+#include <stdio.h>
+
 #include "base/clock.h"
 #include "base/log.h"
 #include "pgwire/request.h"
@@ -102,22 +104,30 @@ static Status run_session(Connection *connection, Error *err)
 {
     Channel *channel = &connection->channel;
     channel->interrupt = session_interrupt(connection->session);
+    int64_t start = clock_steady();
     Status status = converse(connection, err);
     if (status != STATUS_OK && channel->timed_out)
         session_idle_error(connection->session, err);
     channel->interrupt = NULL;
     session_close(connection->session);
+    if (instance_setting_number(connection->instance, "log_disconnections"))
+        log_message(SEVERITY_LOG, "disconnection: session time: %.3f s",
+                    (double)(clock_steady() - start) / MICROSECONDS_PER_SECOND);
     return status;
 }
 
-void connection_serve(Instance *instance, int socket, const Peer *peer)
+void connection_serve(Instance *instance, Gate *gate, int socket, const Peer *peer)
 {
     Connection connection = {
         .client = response_client,
         .channel = {.socket = socket},
         .instance = instance,
+        .gate = gate,
         .peer = *peer,
     };
+    snprintf(connection.origin, sizeof connection.origin, "%s",
+             peer->address[0] != '\0' ? peer->address : "[local]");
+    log_set_origin(connection.origin);
     Error err;
     Status status = startup_run(&connection, &err);
     if (status == STATUS_OK && connection.session != NULL)
@@ -129,7 +139,8 @@ void connection_serve(Instance *instance, int socket, const Peer *peer)
     }
 
     connection.channel.deadline = clock_steady() + FAREWELL_MICROSECONDS;
-    channel_flush(&connection.channel, &err);
+    channel_finish(&connection.channel);
+    log_set_origin(NULL);
     channel_release(&connection.channel);
     arena_release(&connection.arena);
 }

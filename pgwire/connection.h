@@ -5,6 +5,8 @@
 
 #include "exec/session/session.h"
 #include "pgwire/channel.h"
+#include "pgwire/gate.h"
+#include "types/text.h"
 
 /* Where a client connects from. */
 typedef struct Peer {
@@ -17,11 +19,14 @@ typedef struct Connection {
     Client client; /* First, so that its callbacks can find the rest. */
     Channel channel;
     Instance *instance;
+    Gate *gate;
     Peer peer;
+    Peer own_end;
+    char origin[2 * (NAME_BYTES_MAX + INET6_ADDRSTRLEN)]; /* Of its entries in the log. */
     Session *session;
     Arena arena;        /* For one message. */
     bool skips_to_sync; /* After an error in the extended protocol. */
 } Connection;
 
 /* Serves the client until either side ends the conversation. Leaves the socket open. */
-void connection_serve(Instance *instance, int socket, const Peer *peer);
+void connection_serve(Instance *instance, Gate *gate, int socket, const Peer *peer);

@@ -28,6 +28,14 @@ Peer peer_from_address(const struct sockaddr_storage *address)
     return peer;
 }
 
+Peer peer_of_own_end(int socket)
+{
+    struct sockaddr_storage address = {0};
+    socklen_t length = sizeof address;
+    getsockname(socket, (struct sockaddr *)&address, &length);
+    return peer_from_address(&address);
+}
+
 static const char *socket_path(const Endpoint *endpoint)
 {
     return ((const struct sockaddr_un *)&endpoint->address)->sun_path;
@@ -142,7 +150,7 @@ typedef Status Opener(const char *place, int port, Arena *arena, EndpointList *e
                       Error *err);
 
 /* The setting is a list of places, with commas between them. */
-static Status open_each(const Instance *instance, const char *setting, Opener *open, Arena *arena,
+static Status open_each(Instance *instance, const char *setting, Opener *open, Arena *arena,
                         EndpointList *endpoints, Error *err)
 {
     int port = (int)instance_setting_number(instance, "port");
@@ -155,7 +163,7 @@ static Status open_each(const Instance *instance, const char *setting, Opener *o
     return STATUS_OK;
 }
 
-Status endpoints_open(const Instance *instance, Arena *arena, EndpointList *endpoints, Error *err)
+Status endpoints_open(Instance *instance, Arena *arena, EndpointList *endpoints, Error *err)
 {
     *endpoints = (EndpointList){0};
     if (open_each(instance, "listen_addresses", open_host, arena, endpoints, err) != STATUS_OK ||
@@ -182,20 +190,14 @@ void endpoints_close(EndpointList *endpoints)
 
 void endpoints_announce(const EndpointList *endpoints)
 {
-    bool is_exposed = false;
     for (int i = 0; i < endpoints->count; i++) {
         const Endpoint *endpoint = &endpoints->items[i];
         Peer place = peer_from_address(&endpoint->address);
-        is_exposed |= !place.is_local;
         if (endpoint->address.ss_family == AF_UNIX)
             log_message(SEVERITY_LOG, "listening on Unix socket \"%s\"", socket_path(endpoint));
         else
             log_message(SEVERITY_LOG, "listening on %s port %d", place.address, place.port);
     }
-    log_message(SEVERITY_LOG, "local connections are trusted: anyone on this machine may connect "
-                              "without a password");
-    if (is_exposed)
-        log_message(SEVERITY_WARNING, "connections from other addresses than loopback are refused");
 }
 
 int endpoint_accept(const Endpoint *endpoint, Peer *peer)

@@ -15,15 +15,16 @@ typedef LIST(Endpoint) EndpointList;
 
 /* Listens wherever the settings `listen_addresses`, `port` and `unix_socket_directories` say. On
  * failure none is left open. */
-Status endpoints_open(const Instance *instance, Arena *arena, EndpointList *endpoints, Error *err);
+Status endpoints_open(Instance *instance, Arena *arena, EndpointList *endpoints, Error *err);
 
 /* Also removes the files of Unix sockets. */
 void endpoints_close(EndpointList *endpoints);
 
-/* Says in the log where clients can connect, and which of them are let in. */
+/* Says in the log where clients can connect. */
 void endpoints_announce(const EndpointList *endpoints);
 
 /* The socket of a waiting client, or -1 with `errno` set. */
 int endpoint_accept(const Endpoint *endpoint, Peer *peer);
 
 Peer peer_from_address(const struct sockaddr_storage *address);
+Peer peer_of_own_end(int socket);

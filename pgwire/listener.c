@@ -28,6 +28,7 @@ typedef struct Worker {
 
 struct Listener {
     Instance *instance;
+    Gate *gate;
     pthread_attr_t thread_attributes;
     int64_t workers_max;
 
@@ -45,7 +46,7 @@ static void *work(void *argument)
 {
     Worker *worker = argument;
     Listener *listener = worker->listener;
-    connection_serve(listener->instance, worker->socket, &worker->peer);
+    connection_serve(listener->instance, listener->gate, worker->socket, &worker->peer);
 
     pthread_mutex_lock(&listener->mutex);
     *worker->link = worker->next;
@@ -118,15 +119,18 @@ static void admit(Listener *listener, const Endpoint *endpoint)
         turn_away(socket, &err);
 }
 
-static void accept_until(Listener *listener, const EndpointList *endpoints, int stop)
+static void accept_until(Listener *listener, const EndpointList *endpoints, Control *control)
 {
     int count = endpoints->count;
     struct pollfd *waits = memory_allocate_zeroed((size_t)count + 1, sizeof *waits);
     for (int i = 0; i <= count; i++)
-        waits[i] = (struct pollfd){i < count ? endpoints->items[i].socket : stop, POLLIN, 0};
-    while (waits[count].revents == 0) {
+        waits[i] = (struct pollfd){i < count ? endpoints->items[i].socket : control->descriptor,
+                                   POLLIN, 0};
+    for (;;) {
         if (poll(waits, (nfds_t)count + 1, -1) <= 0)
             continue;
+        if (waits[count].revents != 0 && !control->respond(control))
+            break;
         for (int i = 0; i < count; i++) {
             if (waits[i].revents != 0)
                 admit(listener, &endpoints->items[i]);
@@ -148,10 +152,11 @@ static void dismiss_workers(Listener *listener)
         pthread_join(listener->ended_thread, NULL);
 }
 
-void listener_run(Instance *instance, EndpointList *endpoints, int stop)
+void listener_run(Instance *instance, Gate *gate, EndpointList *endpoints, Control *control)
 {
     Listener listener = {
         .instance = instance,
+        .gate = gate,
         .workers_max = instance_setting_number(instance, "max_connections") + SPARE_WORKERS,
         .mutex = PTHREAD_MUTEX_INITIALIZER,
         .worker_left = PTHREAD_COND_INITIALIZER,
@@ -159,7 +164,7 @@ void listener_run(Instance *instance, EndpointList *endpoints, int stop)
     pthread_attr_init(&listener.thread_attributes);
     pthread_attr_setstacksize(&listener.thread_attributes, STACK_BYTES);
 
-    accept_until(&listener, endpoints, stop);
+    accept_until(&listener, endpoints, control);
     log_message(SEVERITY_LOG, "shutting down");
     endpoints_close(endpoints);
     instance_shut_down(instance);

@@ -1,10 +1,15 @@
 sources += files(
+  'authenticate.c',
   'channel.c',
   'connection.c',
   'endpoint.c',
+  'gate.c',
+  'host_rules.c',
   'listener.c',
   'message.c',
   'request.c',
   'response.c',
+  'scram.c',
   'startup.c',
+  'tls.c',
 )

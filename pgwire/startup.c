@@ -1,7 +1,12 @@
 #include "pgwire/startup.h"
 
+#include <stdio.h>
+
 #include "base/clock.h"
 #include "base/list.h"
+#include "base/log.h"
+#include "pgwire/authenticate.h"
+#include "pgwire/endpoint.h"
 #include "pgwire/message.h"
 #include "types/text.h"
 
@@ -14,8 +19,7 @@ enum {
 };
 
 enum {
-    PACKET_BYTES_MAX = 10000,
-    AUTHENTICATION_OK = 0,
+    PACKET_BYTES_MAX = 10000
 };
 
 typedef LIST(NamedText) NamedTextList;
@@ -41,16 +45,21 @@ static Status receive_packet(Channel *channel, uint32_t *code, Reader *body, Err
     return STATUS_OK;
 }
 
-/* Declines each kind of encryption once, and gives the packet that follows. */
-static Status negotiate_encryption(Channel *channel, uint32_t *code, Reader *body, Error *err)
+/* Answers each kind of request for encryption once, and gives the packet that follows. */
+static Status negotiate_encryption(Connection *connection, uint32_t *code, Reader *body, Error *err)
 {
-    bool was_declined[] = {[0] = false, [GSS_REQUEST - SSL_REQUEST] = false};
+    Channel *channel = &connection->channel;
+    bool was_answered[] = {[0] = false, [GSS_REQUEST - SSL_REQUEST] = false};
     for (;;) {
         TRY(receive_packet(channel, code, body, err));
-        if ((*code != SSL_REQUEST && *code != GSS_REQUEST) || was_declined[*code - SSL_REQUEST])
+        if ((*code != SSL_REQUEST && *code != GSS_REQUEST) || was_answered[*code - SSL_REQUEST])
             return STATUS_OK;
-        was_declined[*code - SSL_REQUEST] = true;
-        buffer_append_byte(&channel->output, 'N');
+        was_answered[*code - SSL_REQUEST] = true;
+        bool may_use_tls = *code == SSL_REQUEST && connection->peer.address[0] != '\0';
+        Tls *tls = may_use_tls ? gate_start_tls(connection->gate) : NULL;
+        buffer_append_byte(&channel->output, tls != NULL ? 'S' : 'N');
+        if (tls != NULL)
+            TRY(channel_start_tls(channel, tls, err));
     }
 }
 
@@ -146,21 +155,14 @@ static void put_negotiation(Buffer *output, const StringList *extensions)
     message_end(output, start);
 }
 
-/* No role has a password, so only a client on this machine can be let in. */
-static Status authenticate(Connection *connection, const Startup *startup, Error *err)
+static void note_login(Connection *connection, const Startup *startup, Encryption encryption)
 {
-    if (!connection->peer.is_local) {
-        error_set(err, SQLSTATE_INVALID_AUTHORIZATION_SPECIFICATION,
-                  "connection rejected for host \"%s\", user \"%s\", database \"%s\"",
-                  connection->peer.address, startup->user, startup->database);
-        error_hint(err, "Connect through a loopback address or a Unix socket.");
-        return STATUS_ERROR;
-    }
-    Buffer *output = &connection->channel.output;
-    size_t start = message_begin(output, BACKEND_AUTHENTICATION);
-    buffer_append_be32(output, AUTHENTICATION_OK);
-    message_end(output, start);
-    return STATUS_OK;
+    const char *host = arena_copy_string(&connection->arena, connection->origin);
+    snprintf(connection->origin, sizeof connection->origin, "[%d] %s@%s",
+             session_cancel_key(connection->session).backend, startup->user, startup->database);
+    if (instance_setting_number(connection->instance, "log_connections"))
+        log_message(SEVERITY_LOG, "connection authorized: host=%s encryption=%s", host,
+                    encryption.version != NULL ? encryption.version : "none");
 }
 
 static Status open_session(Connection *connection, const Startup *startup, Error *err)
@@ -170,6 +172,7 @@ static Status open_session(Connection *connection, const Startup *startup, Error
     for (int i = 0; i < startup->settings.count; i++)
         LIST_APPEND(&connection->arena, &settings, startup->settings.items[i]);
     const Peer *peer = &connection->peer;
+    connection->own_end = peer_of_own_end(connection->channel.socket);
     SessionOptions options = {
         .client = &connection->client,
         .user = startup->user,
@@ -178,8 +181,12 @@ static Status open_session(Connection *connection, const Startup *startup, Error
         .setting_count = settings.count,
         .client_address = peer->address[0] != '\0' ? peer->address : NULL,
         .client_port = peer->port,
+        .server_address = peer->address[0] != '\0' ? connection->own_end.address : NULL,
+        .encryption = tls_encryption(connection->channel.tls),
     };
-    return session_open(connection->instance, &options, &connection->session, err);
+    TRY(session_open(connection->instance, &options, &connection->session, err));
+    note_login(connection, startup, options.encryption);
+    return STATUS_OK;
 }
 
 Status startup_run(Connection *connection, Error *err)
@@ -190,7 +197,7 @@ Status startup_run(Connection *connection, Error *err)
 
     uint32_t code;
     Reader body;
-    TRY(negotiate_encryption(channel, &code, &body, err));
+    TRY(negotiate_encryption(connection, &code, &body, err));
     if (code == CANCEL_REQUEST) {
         CancelKey key = {.backend = (int32_t)reader_be32(&body)};
         key.secret = reader_be32(&body);
@@ -208,6 +215,6 @@ Status startup_run(Connection *connection, Error *err)
     TRY(read_parameters(&body, &connection->arena, &startup, err));
     if (code != PROTOCOL_3_0 || startup.extensions.count > 0)
         put_negotiation(&channel->output, &startup.extensions);
-    TRY(authenticate(connection, &startup, err));
+    TRY(authenticate(connection, startup.user, startup.database, err));
     return open_session(connection, &startup, err);
 }

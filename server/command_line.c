@@ -16,7 +16,8 @@ static const char help[] =
     "  -V, --version   print the version and exit\n"
     "      --help      print this help and exit\n"
     "\n"
-    "SIGTERM or SIGINT stops the server cleanly.\n";
+    "SIGTERM or SIGINT stops the server cleanly. SIGHUP reloads DIR/postgresql.conf,\n"
+    "DIR/pg_hba.conf and the TLS certificate, all of which are optional.\n";
 
 enum {
     OPTION_HELP = 256

@@ -1,10 +1,11 @@
-/* Starts the server, and stops it when it is told to. */
+/* Starts the server, and reloads or stops it when it is told to. */
 #include <errno.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/resource.h>
 #include <sys/signalfd.h>
+#include <unistd.h>
 
 #include "base/log.h"
 #include "pgwire/listener.h"
@@ -14,20 +15,27 @@ enum {
     EXIT_USAGE = 2
 };
 
-/* Gives a descriptor that can be read once the server has been told to stop. No thread may have
- * started yet, so that all inherit the mask. */
-static Status catch_signals(int *stop, Error *err)
+typedef struct Server {
+    Control control; /* First, so that its callback can find the rest. */
+    Instance *instance;
+    Gate *gate;
+} Server;
+
+/* Gives a descriptor from which the signals that tell the server something can be read. No thread
+ * may have started yet, so that all inherit the mask. */
+static Status catch_signals(int *descriptor, Error *err)
 {
-    signal(SIGHUP, SIG_IGN);
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN); /* The write fails instead. */
     sigset_t signals;
     sigemptyset(&signals);
     sigaddset(&signals, SIGTERM);
     sigaddset(&signals, SIGINT);
+    sigaddset(&signals, SIGHUP);
     sigprocmask(SIG_BLOCK, &signals, NULL);
-    *stop = signalfd(-1, &signals, SFD_CLOEXEC);
-    return *stop >= 0 ? STATUS_OK : error_raise_errno(err, errno, "could not wait for signals");
+    *descriptor = signalfd(-1, &signals, SFD_CLOEXEC);
+    return *descriptor >= 0 ? STATUS_OK
+                            : error_raise_errno(err, errno, "could not wait for signals");
 }
 
 /* The usual soft limit of 1,024 would cap the number of clients. */
@@ -40,40 +48,79 @@ static void allow_many_files(void)
     }
 }
 
-/* Listens first: a taken port then leaves the directory untouched, and clients that come during
- * recovery wait their turn. */
-static Status serve(Instance *instance, const char *directory, Arena *arena, Error *err)
+static void keep_old(const char *part, Error *err)
 {
-    int stop;
-    TRY(catch_signals(&stop, err));
+    log_error(err);
+    log_message(SEVERITY_WARNING, "%s not reloaded, and what was in force stays", part);
+}
+
+static bool respond_to_signal(Control *control)
+{
+    Server *server = (Server *)control;
+    struct signalfd_siginfo signal;
+    if (read(control->descriptor, &signal, sizeof signal) != sizeof signal)
+        return true;
+    if (signal.ssi_signo != SIGHUP)
+        return false;
+    Error err;
+    if (instance_reload(server->instance, &err) != STATUS_OK)
+        keep_old("the settings were", &err);
+    if (gate_load_rules(server->gate, server->instance, &err) != STATUS_OK)
+        keep_old("the host rules were", &err);
+    if (gate_load_tls(server->gate, server->instance, &err) != STATUS_OK)
+        keep_old("the certificate was", &err);
+    log_message(SEVERITY_LOG, "received SIGHUP, and read the configuration files");
+    return true;
+}
+
+static Status open_directory(Server *server, const char *directory, Error *err)
+{
+    TRY(instance_open(server->instance, fs_posix(), directory, err));
+    if (gate_load_secret(server->gate, fs_posix(), directory, err) == STATUS_OK &&
+        gate_announce(server->gate, server->instance, err) == STATUS_OK)
+        return STATUS_OK;
+    Error ignored;
+    instance_close(server->instance, &ignored);
+    return STATUS_ERROR;
+}
+
+/* Opens the directory last: a taken port or a mistake in a file then leaves it untouched, and
+ * clients that come during recovery wait their turn. */
+static Status serve(Server *server, const char *directory, Arena *arena, Error *err)
+{
+    Instance *instance = server->instance;
+    TRY(catch_signals(&server->control.descriptor, err));
     allow_many_files();
+    TRY(instance_configure(instance, directory, err));
+    TRY(gate_load_rules(server->gate, instance, err));
+    TRY(gate_load_tls(server->gate, instance, err));
     EndpointList endpoints;
     TRY(endpoints_open(instance, arena, &endpoints, err));
-    if (instance_open(instance, fs_posix(), directory, err) != STATUS_OK) {
+    if (open_directory(server, directory, err) != STATUS_OK) {
         endpoints_close(&endpoints);
         return STATUS_ERROR;
     }
 
     endpoints_announce(&endpoints);
     log_message(SEVERITY_LOG, "sengi %s is ready to accept connections", SENGI_VERSION);
-    listener_run(instance, &endpoints, stop);
+    listener_run(instance, server->gate, &endpoints, &server->control);
     TRY(instance_close(instance, err));
     log_message(SEVERITY_LOG, "stopped");
     return STATUS_OK;
 }
 
-static int run(int count, char **arguments, Instance *instance, Arena *arena)
+static int run(int count, char **arguments, Server *server, Arena *arena)
 {
     CommandLine command;
     Error err;
-    if (command_line_read(count, arguments, instance, &command, &err) != STATUS_OK) {
+    if (command_line_read(count, arguments, server->instance, &command, &err) != STATUS_OK) {
         fprintf(stderr, "sengi: %s\n%s\n", err.message,
                 err.hint[0] != '\0' ? err.hint : "Try \"sengi --help\".");
         return EXIT_USAGE;
     }
     if (command.text != NULL)
         return fputs(command.text, stdout) >= 0 ? EXIT_SUCCESS : EXIT_FAILURE;
-    if (serve(instance, command.directory, arena, &err) == STATUS_OK)
+    if (serve(server, command.directory, arena, &err) == STATUS_OK)
         return EXIT_SUCCESS;
     err.severity = SEVERITY_FATAL;
     log_error(&err);
@@ -82,10 +129,11 @@ static int run(int count, char **arguments, Instance *instance, Arena *arena)
 
 int main(int count, char **arguments)
 {
-    Instance *instance = instance_create();
+    Server server = {{.respond = respond_to_signal}, instance_create(), gate_create()};
     Arena arena = {0};
-    int exit_status = run(count, arguments, instance, &arena);
+    int exit_status = run(count, arguments, &server, &arena);
     arena_release(&arena);
-    instance_destroy(instance);
+    gate_destroy(server.gate);
+    instance_destroy(server.instance);
     return exit_status;
 }

@@ -6,12 +6,14 @@
 
 #define SET_TEXT(field, text) snprintf((field), sizeof(field), "%s", (text))
 
-void activity_init(Activity *activity, const char *client_address, int client_port)
+void activity_init(Activity *activity, const SessionOptions *options)
 {
+    const char *client_address = options->client_address;
     pthread_mutex_init(&activity->mutex, NULL);
     ActivityFacts *facts = &activity->facts;
     facts->session_start = timestamp_from_clock(clock_wall());
-    facts->client_port = client_address != NULL ? client_port : -1;
+    facts->client_port = client_address != NULL ? options->client_port : -1;
+    facts->encryption = options->encryption;
     SET_TEXT(facts->client_address, client_address != NULL ? client_address : "");
     facts->client_address[strcspn(facts->client_address, "%")] = '\0'; /* inet has no zones. */
 }

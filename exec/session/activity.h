@@ -5,6 +5,7 @@
 #include <pthread.h>
 
 #include "catalog/connection.h"
+#include "exec/session/session.h"
 #include "types/text.h"
 
 typedef enum ActivityState {
@@ -27,6 +28,7 @@ typedef struct ActivityFacts {
     char application_name[NAME_BYTES_MAX + 1];
     char client_address[INET6_ADDRSTRLEN]; /* Empty for a Unix socket. */
     int client_port;
+    Encryption encryption;
     int64_t session_start;
     int64_t query_start;
     int64_t state_change;
@@ -43,7 +45,7 @@ typedef struct Activity {
     _Atomic bool is_sleeping;
 } Activity;
 
-void activity_init(Activity *activity, const char *client_address, int client_port);
+void activity_init(Activity *activity, const SessionOptions *options);
 void activity_release(Activity *activity);
 
 void activity_set_login(Activity *activity, const Login *login);

@@ -85,6 +85,15 @@ static Status check_role(const Session *session, SettingId id, const char *name,
     return error_raise(err, SQLSTATE_INVALID_PARAMETER_VALUE, "role \"%s\" does not exist", name);
 }
 
+static Status check_may_set(const Session *session, const Setting *setting, Error *err)
+{
+    if (setting == NULL || setting->definition->scope != SCOPE_SUPERUSER ||
+        settings_number(&session->settings, SETTING_IS_SUPERUSER))
+        return STATUS_OK;
+    return error_raise(err, SQLSTATE_INSUFFICIENT_PRIVILEGE,
+                       "permission denied to set parameter \"%s\"", setting->definition->name);
+}
+
 Status configure_set(Session *session, const char *name, const char *text, SettingSource source,
                      Error *err)
 {
@@ -94,6 +103,8 @@ Status configure_set(Session *session, const char *name, const char *text, Setti
         return set_transaction_mode(session, setting, text, err);
     if (id == SETTING_ROLE || id == SETTING_SESSION_AUTHORIZATION)
         TRY(check_role(session, id, text, err));
+    if (source >= SOURCE_CLIENT)
+        TRY(check_may_set(session, setting, err));
     TRY(settings_set(&session->settings, name, text, source, err));
     configure_apply(session);
     return STATUS_OK;
@@ -110,6 +121,7 @@ const char *context_setting(Context *context, const char *name, Arena *arena)
 
 Status context_check_setting(Context *context, const char *name, const char *value, Error *err)
 {
+    TRY(check_may_set(context->session, settings_find(&context->session->settings, name), err));
     Settings trial;
     settings_init(&trial, &context->session->instance->settings);
     Status status = settings_set(&trial, name, value, SOURCE_CLIENT, err);

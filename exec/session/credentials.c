@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "catalog/object_store.h"
+#include "catalog/relation.h"
 #include "exec/session/state.h"
 
 static Status list_groups(ObjectStore *store, Object *role, Arena *arena, StringList *names,
@@ -25,6 +26,8 @@ static Status read_credentials(ObjectStore *store, const char *name, Arena *aren
                                Credentials *credentials, Error *err)
 {
     Object *role;
+    TRY(store_read(store, OID_BOOTSTRAP_ROLE, arena, &role, err));
+    credentials->first_role_has_password = role == NULL || role->role.verifier != NULL;
     TRY(store_find(store, OBJECT_ROLE, OID_NONE, name, arena, &role, err));
     if (role == NULL)
         return STATUS_OK;

@@ -13,7 +13,8 @@ typedef struct Credentials {
     bool exists;
     bool can_log_in;
     bool has_password;
-    bool has_expired; /* The password's VALID UNTIL is past. */
+    bool has_expired;             /* The password's VALID UNTIL is past. */
+    bool first_role_has_password; /* Of the superuser that the directory was made with. */
     Verifier verifier;
     StringList member_of; /* Itself, and every role that it is a member of, however indirectly. */
 } Credentials;

@@ -310,8 +310,9 @@ Status session_execute(Session *session, const char *name, uint64_t row_limit, b
         portal_pin(portal, err) != STATUS_OK)
         return session_leave(session, STATUS_ERROR, err);
     session_enter(session, portal->text);
-    Status status =
-        session_leave(session, run_portal(session, portal, row_limit, suspended, err), err);
+    Status status = run_portal(session, portal, row_limit, suspended, err);
+    session_log_statement(session, status, err);
+    status = session_leave(session, status, err);
     portal_unpin(session, portal, status);
     return status;
 }

@@ -1,5 +1,7 @@
 /* The builtins that ask about, or act on, sessions and their settings. */
 #include <math.h>
+#include <signal.h>
+#include <unistd.h>
 
 #include "base/clock.h"
 #include "exec/func/table.h"
@@ -40,6 +42,28 @@ SCALAR_FUNCTION(current_query)
 SCALAR_FUNCTION(start_time)
 {
     return give(result, value_integer(session_of(call)->instance->start_time));
+}
+
+SCALAR_FUNCTION(reload_time)
+{
+    return give(result, value_integer(session_of(call)->reload_time));
+}
+
+SCALAR_FUNCTION(reload)
+{
+    if (!settings_number(&session_of(call)->settings, SETTING_IS_SUPERUSER))
+        return error_raise(err, SQLSTATE_INSUFFICIENT_PRIVILEGE,
+                           "permission denied for function pg_reload_conf");
+    return give(result, value_bool(kill(getpid(), SIGHUP) == 0));
+}
+
+SCALAR_FUNCTION(server_address)
+{
+    const char *address = session_of(call)->server_address;
+    if (address == NULL)
+        return give(result, value_null());
+    return type_input(type_builtin(TYPE_INET), TYPMOD_NONE, bytes_from_string(address),
+                      call->environment, call->arena, result, err);
 }
 
 SCALAR_FUNCTION(is_in_recovery)
@@ -180,7 +204,9 @@ static const Builtin rows[] = {
     {SCALAR(5059, "pg_current_xact_id", (), XID8, current_id), .volatility = STABLE},
     {SCALAR(817, "current_query", (), TEXT, current_query), .volatility = VOLATILE},
     {SCALAR(2560, "pg_postmaster_start_time", (), TIMESTAMPTZ, start_time), .volatility = STABLE},
-    {SCALAR(2034, "pg_conf_load_time", (), TIMESTAMPTZ, start_time), .volatility = STABLE},
+    {SCALAR(2034, "pg_conf_load_time", (), TIMESTAMPTZ, reload_time), .volatility = STABLE},
+    {SCALAR(2621, "pg_reload_conf", (), BOOL, reload), .volatility = VOLATILE},
+    {SCALAR(2198, "inet_server_addr", (), INET, server_address), .volatility = STABLE},
     {SCALAR(3810, "pg_is_in_recovery", (), BOOL, is_in_recovery), .volatility = VOLATILE},
     {SCALAR(2196, "inet_client_addr", (), INET, client_address), .volatility = STABLE},
     {SCALAR(2197, "inet_client_port", (), INT4, client_port), .volatility = STABLE},

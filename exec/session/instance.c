@@ -18,6 +18,7 @@ Instance *instance_create(void)
 {
     Instance *instance = MEMORY_NEW(Instance);
     settings_init(&instance->settings, NULL);
+    settings_init(&instance->reloaded, &instance->settings);
     pthread_mutex_init(&instance->mutex, NULL);
     pthread_mutex_init(&instance->login_mutex, NULL);
     pthread_cond_init(&instance->session_left, NULL);
@@ -30,6 +31,7 @@ void instance_destroy(Instance *instance)
     pthread_cond_destroy(&instance->session_left);
     pthread_mutex_destroy(&instance->mutex);
     pthread_mutex_destroy(&instance->login_mutex);
+    settings_release(&instance->reloaded);
     settings_release(&instance->settings);
     memory_free(instance);
 }
@@ -41,12 +43,15 @@ Status instance_set(Instance *instance, const char *name, const char *value, Err
 
 const char *instance_setting_text(const Instance *instance, const char *name)
 {
-    return settings_find(&instance->settings, name)->current.value.text;
+    return settings_find(&instance->reloaded, name)->current.value.text;
 }
 
-int64_t instance_setting_number(const Instance *instance, const char *name)
+int64_t instance_setting_number(Instance *instance, const char *name)
 {
-    return settings_find(&instance->settings, name)->current.value.number;
+    pthread_mutex_lock(&instance->mutex);
+    int64_t number = settings_find(&instance->reloaded, name)->current.value.number;
+    pthread_mutex_unlock(&instance->mutex);
+    return number;
 }
 
 Status instance_open(Instance *instance, Fs *fs, const char *directory, Error *err)
@@ -70,7 +75,7 @@ Status instance_open(Instance *instance, Fs *fs, const char *directory, Error *e
     session_register_views(instance->cluster);
     instance->statistics = statistics_create();
     instance->conflicts = conflict_log_create();
-    instance->start_time = timestamp_from_clock(clock_wall());
+    instance->reload_time = instance->start_time = timestamp_from_clock(clock_wall());
     return STATUS_OK;
 }
 

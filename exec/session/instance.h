@@ -15,10 +15,20 @@ void instance_destroy(Instance *instance);
 /* -c NAME=VALUE. Only before instance_open(). */
 Status instance_set(Instance *instance, const char *name, const char *value, Error *err);
 
-/* A setting that exists, server-wide: "port", "listen_addresses", "unix_socket_directories",
- * "max_connections", "authentication_timeout". Numbers are in the setting's own unit. */
+/* Reads the configuration file, for what instance_set() has not set. Only before instance_open().
+ */
+Status instance_configure(Instance *instance, const char *directory, Error *err);
+
+/* Reads it again. If it has a mistake, nothing changes. Always call it from the same thread. */
+Status instance_reload(Instance *instance, Error *err);
+
+/* The server-wide value of a setting that exists, in the setting's own unit. */
+int64_t instance_setting_number(Instance *instance, const char *name);
+
+/* These three are for the thread that reloads. A relative path is under the data directory. */
 const char *instance_setting_text(const Instance *instance, const char *name);
-int64_t instance_setting_number(const Instance *instance, const char *name);
+const char *instance_setting_path(Instance *instance, const char *name, Arena *arena);
+bool instance_setting_is_default(Instance *instance, const char *name);
 
 /* Initialises or recovers the data directory. */
 Status instance_open(Instance *instance, Fs *fs, const char *directory, Error *err);

@@ -75,7 +75,9 @@ Status session_open(Instance *instance, const SessionOptions *options, Session *
     session->interrupt.client_is_gone = client_is_gone;
     session->interrupt.client = options->client;
     settings_init(&session->settings, &instance->settings);
-    activity_init(&session->activity, options->client_address, options->client_port);
+    activity_init(&session->activity, options);
+    session->server_address = options->server_address;
+    session_adopt_reloaded(session);
 
     Context *context = &session->context;
     context->session = session;
@@ -144,6 +146,11 @@ void session_start_statement(Session *session)
     if (session->is_in_statement)
         return;
     session->is_in_statement = true;
+    if (session->reload_time != session->instance->reload_time &&
+        session->block.state == BLOCK_NONE && session->settings.undo.length == 0) {
+        session_adopt_reloaded(session);
+        configure_apply(session);
+    }
     if (session->activity.facts.state != ACTIVITY_ACTIVE)
         interrupt_clear_cancel(&session->interrupt);
     if (session->text.data == NULL) /* The statements of one simple query share their start. */

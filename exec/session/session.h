@@ -19,6 +19,13 @@ typedef struct NamedText {
     const char *value;
 } NamedText;
 
+/* The strings are static, and NULL without TLS. */
+typedef struct Encryption {
+    const char *version;
+    const char *cipher;
+    int bits;
+} Encryption;
+
 typedef struct SessionOptions {
     Client *client; /* Must outlive the session. */
     const char *user;
@@ -27,6 +34,8 @@ typedef struct SessionOptions {
     int setting_count;
     const char *client_address; /* Numeric, or NULL for a Unix socket. */
     int client_port;
+    const char *server_address; /* The same for this end. Must outlive the session. */
+    Encryption encryption;
 } SessionOptions;
 
 /* Every failure is fatal: no such role or database, too many clients, a bad setting. */

@@ -35,6 +35,8 @@ typedef enum SettingId {
     SETTING_IDLE_IN_TRANSACTION_TIMEOUT,
     SETTING_IDLE_SESSION_TIMEOUT,
     SETTING_LOCK_TIMEOUT,
+    SETTING_LOG_MIN_DURATION,
+    SETTING_LOG_STATEMENT,
     SETTING_MAINTENANCE_WORK_MEM,
     SETTING_MAX_CONNECTIONS,
     SETTING_MAX_WAL_SIZE,
@@ -90,6 +92,8 @@ typedef enum SettingScope {
     SCOPE_SESSION,
     SCOPE_SERVER, /* Only at the server's start. */
     SCOPE_INTERNAL,
+    SCOPE_RELOAD,    /* At the start, and when the configuration file is read again. */
+    SCOPE_SUPERUSER, /* In a session too, by a superuser. */
 } SettingScope;
 
 typedef struct SettingValue {

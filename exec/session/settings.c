@@ -169,12 +169,16 @@ static Undo pop_undo(Settings *settings)
     return undo;
 }
 
+static Setting *make_own(Settings *settings, const Setting *found)
+{
+    Setting *setting = hash_map_get(&settings->own, bytes_from_string(found->key));
+    return setting != NULL ? setting : add(settings, found);
+}
+
 static void change(Settings *settings, const Setting *found, SettingState state,
                    SettingSource source)
 {
-    Setting *setting = hash_map_get(&settings->own, bytes_from_string(found->key));
-    if (setting == NULL)
-        setting = add(settings, found);
+    Setting *setting = make_own(settings, found);
     if (source >= SOURCE_SET)
         log_undo(settings, setting);
     assign(&setting->current, state);
@@ -205,10 +209,16 @@ Status settings_set(Settings *settings, const char *name, const char *text, Sett
     if (setting == NULL)
         TRY(define_custom(settings, name, &setting, err));
     SettingScope scope = setting->definition->scope;
-    if (scope == SCOPE_INTERNAL || (scope == SCOPE_SERVER && source != SOURCE_COMMAND_LINE))
+    bool is_server_wide = source <= SOURCE_COMMAND_LINE;
+    bool is_identity =
+        setting_id(setting) == SETTING_ROLE || setting_id(setting) == SETTING_SESSION_AUTHORIZATION;
+    if (scope == SCOPE_INTERNAL ||
+        (is_server_wide ? is_identity : scope == SCOPE_SERVER || scope == SCOPE_RELOAD))
         return error_raise(err, SQLSTATE_CANT_CHANGE_RUNTIME_PARAM,
                            "parameter \"%s\" cannot be changed%s", name,
-                           scope == SCOPE_SERVER ? " without restarting the server" : "");
+                           scope == SCOPE_SERVER   ? " without restarting the server"
+                           : scope == SCOPE_RELOAD ? " now"
+                                                   : "");
     if (text != NULL)
         return parse_and_change(settings, setting, text, source, err);
     change(settings, setting, setting->reset, source);
@@ -220,6 +230,21 @@ void settings_declare(Settings *settings, SettingId id, const char *text)
     Error err;
     if (parse_and_change(settings, settings->known[id], text, SOURCE_DEFAULT, &err) != STATUS_OK)
         panic("%s", err.message);
+}
+
+void settings_adopt(Settings *settings, const Setting *model)
+{
+    const Setting *found = settings_find(settings, model->key);
+    Error err;
+    if (found == NULL &&
+        define_custom(settings, model->definition->name, &found, &err) != STATUS_OK)
+        panic("%s", err.message);
+    Setting *setting = make_own(settings, found);
+    SettingState *states[] = {&setting->current, &setting->lasting, &setting->reset};
+    for (size_t i = 0; i < COUNT_OF(states); i++)
+        if (states[i]->source <= SOURCE_FILE)
+            assign(states[i], model->current);
+    note_change(settings, setting);
 }
 
 void settings_reset_all(Settings *settings)

@@ -13,6 +13,7 @@
 
 typedef enum SettingSource {
     SOURCE_DEFAULT,
+    SOURCE_FILE,
     SOURCE_COMMAND_LINE,
     SOURCE_DATABASE,
     SOURCE_CLIENT, /* Up to here, a value is also what RESET goes back to. */
@@ -86,6 +87,10 @@ Status settings_set(Settings *settings, const char *name, const char *text, Sett
 
 /* Sets what the server itself decides, whatever its scope. `text` must be valid. */
 void settings_declare(Settings *settings, SettingId id, const char *text);
+
+/* Takes a server-wide value from other Settings, wherever no later source has given one. There must
+ * be nothing to roll back. */
+void settings_adopt(Settings *settings, const Setting *model);
 
 /* RESET ALL. */
 void settings_reset_all(Settings *settings);

@@ -101,5 +101,6 @@ Status session_query(Session *session, Bytes sql, Error *err)
     session_close_statement(session, "");
     Status status = run_text(session, err);
     session->block.has_company = false;
+    session_log_statement(session, status, err);
     return session_leave(session, status, err);
 }

@@ -15,7 +15,7 @@
 #include "exec/session/settings.h"
 
 struct Instance {
-    Settings settings;
+    Settings settings; /* As they were at the start. */
     Engine *engine;
     Cluster *cluster;
     Statistics *statistics;
@@ -25,6 +25,8 @@ struct Instance {
 
     pthread_mutex_t mutex; /* Guards the rest. Taken before any Activity's. */
     pthread_cond_t session_left;
+    Settings reloaded;           /* What has changed in the configuration file since the start. */
+    _Atomic int64_t reload_time; /* May be read without the mutex. */
     Session *sessions;
     int session_count;
     int32_t last_backend;
@@ -37,6 +39,8 @@ struct Session {
     Client *client;
     CatalogConnection *connection;
     Settings settings;
+    int64_t reload_time; /* The instance's, when the settings were last brought up to date. */
+    const char *server_address;
     Block block;
 
     HashMap statements; /* The named ones: Prepared, by name. */
@@ -80,6 +84,12 @@ Status session_leave(Session *session, Status status, Error *err);
 /* Starts and stops the clock of statement_timeout. */
 void session_start_statement(Session *session);
 void session_end_statement(Session *session);
+
+/* Takes over what reloads have changed. Only between transactions. */
+void session_adopt_reloaded(Session *session);
+
+/* Logs the session's text, which has just run, if the settings ask for that. */
+void session_log_statement(Session *session, Status status, const Error *err);
 
 /* Lets go of the generations that the statement has moved on from. */
 void session_release_catalogs(Session *session);

@@ -55,11 +55,12 @@ static const VirtualColumn settings_columns[] = {
 
 static Status emit_setting(VirtualScan *scan, const Setting *setting, Error *err)
 {
-    static const char *const scopes[] = {"user", "postmaster", "internal"};
+    static const char *const scopes[] = {"user", "postmaster", "internal", "sighup", "superuser"};
     static const char *const kinds[] = {"bool",   "integer", "real",  "enum",
                                         "string", "string",  "string"};
-    static const char *const sources[] = {"default", "command line", "database",
-                                          "client",  "session",      "session"};
+    static const char *const sources[] = {
+        "default", "configuration file", "command line", "database", "client", "session",
+        "session"};
     const SettingDefinition *definition = setting->definition;
     Arena *arena = scan->arena;
     Value choices;
@@ -239,7 +240,8 @@ static Status emit_activity(VirtualScan *scan, const Observed *observed, Error *
     return scan->emit(scan, row, err);
 }
 
-static Status produce_activity(VirtualScan *scan, Error *err)
+static Status emit_sessions(VirtualScan *scan,
+                            Status (*emit)(VirtualScan *, const Observed *, Error *), Error *err)
 {
     Instance *instance = session_of(scan)->instance;
     int count = 0;
@@ -251,8 +253,45 @@ static Status produce_activity(VirtualScan *scan, Error *err)
 
     while (count-- > 0)
         if (all[count].facts.database != OID_NONE)
-            TRY(emit_activity(scan, &all[count], err));
+            TRY(emit(scan, &all[count], err));
     return STATUS_OK;
+}
+
+static Status produce_activity(VirtualScan *scan, Error *err)
+{
+    return emit_sessions(scan, emit_activity, err);
+}
+
+static const VirtualColumn ssl_columns[] = {
+    {"pid", TYPE_INT4},
+    {"ssl", TYPE_BOOL},
+    {"version", TYPE_TEXT},
+    {"cipher", TYPE_TEXT},
+    {"bits", TYPE_INT4},
+    {"client_dn", TYPE_TEXT},
+    {"client_serial", TYPE_NUMERIC},
+    {"issuer_dn", TYPE_TEXT},
+};
+
+static Status emit_ssl(VirtualScan *scan, const Observed *observed, Error *err)
+{
+    const Encryption *encryption = &observed->facts.encryption;
+    Value row[COUNT_OF(ssl_columns)] = {
+        value_integer(observed->backend),
+        value_bool(encryption->version != NULL),
+        text_or_null(encryption->version),
+        text_or_null(encryption->cipher),
+        encryption->version != NULL ? value_integer(encryption->bits) : value_null(),
+        value_null(),
+        value_null(),
+        value_null(),
+    };
+    return scan->emit(scan, row, err);
+}
+
+static Status produce_ssl(VirtualScan *scan, Error *err)
+{
+    return emit_sessions(scan, emit_ssl, err);
 }
 
 static const VirtualColumn locks_columns[] = {
@@ -335,6 +374,7 @@ void session_register_views(Cluster *cluster)
         VIEW(12095, "pg_prepared_statements", statements),
         VIEW(12104, "pg_settings", settings),
         VIEW(12222, "pg_stat_activity", activity),
+        VIEW(12249, "pg_stat_ssl", ssl),
     };
     for (size_t i = 0; i < COUNT_OF(views); i++)
         cluster_register_table(cluster, &views[i]);

@@ -183,22 +183,6 @@ static void test_only_loopback_is_local(UNUSED void **state)
     assert_false(is_local(AF_INET6, "2001:db8::1"));
 }
 
-/* Tests open no outside address, so this one only tells the connection that it came from one. */
-static void test_refuses_a_client_from_elsewhere(UNUSED void **state)
-{
-    int ends[2];
-    assert_int_equal(socketpair(AF_UNIX, SOCK_STREAM, 0, ends), 0);
-    Wire wire = {.socket = ends[0]};
-    wire_put(&wire, 0, "isss", WIRE_PROTOCOL_3_0, "user", "postgres", "");
-    wire_flush(&wire);
-
-    Instance *instance = instance_create();
-    connection_serve(instance, ends[1], &(Peer){.address = "192.0.2.1", .port = 1});
-    instance_destroy(instance);
-    close(ends[1]);
-    expect_refusal(&wire, "E(28000)");
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -212,7 +196,6 @@ int main(void)
         cmocka_unit_test(test_limits_clients_and_their_time),
         cmocka_unit_test(test_cancels_only_with_the_right_key),
         cmocka_unit_test(test_only_loopback_is_local),
-        cmocka_unit_test(test_refuses_a_client_from_elsewhere),
     };
     return cmocka_run_group_tests(tests, server_group_setup, server_group_teardown);
 }

@@ -1,0 +1,53 @@
+/* Statements in the server's log. Their parameters are never written there. */
+#include "base/log.h"
+#include "exec/session/state.h"
+
+enum {
+    LOGGED_BYTES_MAX = 7000
+};
+
+static bool mentions_password(Bytes text)
+{
+    for (Bytes rest = text; rest.length > 0; rest = bytes_skip(rest, 1))
+        if (text_accept_word(&rest, "password"))
+            return true;
+    return false;
+}
+
+static Bytes before_first_string(Bytes text)
+{
+    for (size_t i = 0; i < text.length; i++) {
+        bool precedes_digit = ascii_is_digit(text_peek(bytes_skip(text, i + 1)));
+        if (text.data[i] == '\'' || (text.data[i] == '$' && !precedes_digit))
+            return bytes_make(text.data, i);
+    }
+    return text;
+}
+
+void session_log_statement(Session *session, Status status, const Error *err)
+{
+    const Settings *settings = &session->settings;
+    int64_t threshold = settings_microseconds(settings, SETTING_LOG_MIN_DURATION);
+    if (settings_number(settings, SETTING_LOG_STATEMENT))
+        threshold = 0;
+    if (threshold < 0)
+        return;
+    int64_t duration =
+        MAX(0, timestamp_from_clock(clock_wall()) - session->context.statement_start);
+    if (duration < threshold)
+        return;
+
+    /* A password is a string, which may be anywhere in a routine's body. In a statement that does
+     * not parse it may be anything at all. */
+    Bytes text = session->text;
+    if (mentions_password(text))
+        text = status == STATUS_OK ? before_first_string(text) : bytes_make(text.data, 0);
+    const char *ending = text.length < session->text.length ? "[withheld: may hold a password]"
+                         : text.length > LOGGED_BYTES_MAX   ? "..."
+                                                            : "";
+    text = utf8_clip(text, LOGGED_BYTES_MAX);
+    log_message(SEVERITY_LOG, "duration: %.3f ms  %s%s%sstatement: %.*s%s",
+                (double)duration / MICROSECONDS_PER_MILLISECOND,
+                status == STATUS_OK ? "" : "error: ", status == STATUS_OK ? "" : err->sqlstate,
+                status == STATUS_OK ? "" : "  ", BYTES_FORMAT(text), ending);
+}
