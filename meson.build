@@ -39,6 +39,7 @@ engine = declare_dependency(
   dependencies: libraries)
 
 subdir('server')
-sengi = executable('sengi', server_sources, dependencies: engine)
+sengi = executable('sengi', server_sources, dependencies: engine, install: true)
+subdir('packaging')
 
 subdir('tests')

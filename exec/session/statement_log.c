@@ -40,8 +40,10 @@ void session_log_statement(Session *session, Status status, const Error *err)
     /* A password is a string, which may be anywhere in a routine's body. In a statement that does
      * not parse it may be anything at all. */
     Bytes text = session->text;
-    if (mentions_password(text))
-        text = status == STATUS_OK ? before_first_string(text) : bytes_make(text.data, 0);
+    if (status != STATUS_OK && error_is(err, SQLSTATE_SYNTAX_ERROR))
+        text.length = 0;
+    else if (mentions_password(text))
+        text = before_first_string(text);
     const char *ending = text.length < session->text.length ? "[withheld: may hold a password]"
                          : text.length > LOGGED_BYTES_MAX   ? "..."
                                                             : "";

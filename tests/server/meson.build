@@ -6,6 +6,8 @@ server_tests = [
 concurrent_tests = [
   'lifecycle',
   'protocol',
+  'access',
+  'configuration',
   'startup',
   'catalog',
   'history',

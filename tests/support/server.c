@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/prctl.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -152,6 +153,29 @@ void server_stop(TestServer *server)
         return;
     fputs(server_log(server), stderr);
     fail_msg("the server exited with status %d", status);
+}
+
+void server_expect_log(TestServer *server, const char *text)
+{
+    if (strstr(server_log(server), text) == NULL)
+        fail_msg("the log does not say \"%s\":\n%s", text, server_log(server));
+}
+
+const char *server_write_file(TestServer *server, const char *name, const char *contents)
+{
+    mkdir(server->directory, S_IRWXU);
+    const char *path = arena_format(&server->arena, "%s/%s", server->directory, name);
+    file_write(path, bytes_from_string(contents));
+    chmod(path, S_IRUSR | S_IWUSR);
+    return path;
+}
+
+void server_reload(TestServer *server)
+{
+    size_t length = strlen(server_log(server));
+    kill(server->pid, SIGHUP);
+    while (!has_exited(server) && strstr(server_log(server) + length, "received SIGHUP") == NULL)
+        usleep(POLL_MICROSECONDS);
 }
 
 const char *server_address(TestServer *server)

@@ -37,6 +37,13 @@ void server_stop(TestServer *server);
 
 /* What it has written since its last start. */
 const char *server_log(TestServer *server);
+void server_expect_log(TestServer *server, const char *text);
+
+/* Puts a private file in the data directory, even before the first start. Returns its path. */
+const char *server_write_file(TestServer *server, const char *name, const char *contents);
+
+/* Sends SIGHUP, and waits until it has been acted on. */
+void server_reload(TestServer *server);
 
 /* A connection string for the superuser, which a caller may add to. */
 const char *server_address(TestServer *server);

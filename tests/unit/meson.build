@@ -3,6 +3,7 @@ units = [
   'schedule',
   'parser',
   'base',
+  'host_rules',
   'session',
   'mvcc',
   'mvcc_model',
