@@ -1,5 +1,6 @@
 #!/bin/bash
 # Builds docker/Dockerfile and uses the image, with no container engine and no registry. Needs root.
+# MESON_OPTIONS=-Doptimization=0 makes it quicker, and DEBIAN_MIRROR is where debootstrap looks.
 # The image shares this machine's network, so its server is told to listen on loopback only.
 set -Eeuo pipefail
 cd "$(dirname "$0")/.."
