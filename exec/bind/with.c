@@ -57,6 +57,10 @@ static Status check_recursive_types(Arena *arena, const NamedTable *named, const
     for (int i = 0; i < query->output_count; i++) {
         SourceColumn first = named->shape->columns.items[i];
         const Expr *overall = query->targets.items[i].expr;
+        /* PostgreSQL cannot hash bit strings, so it refuses these at once. */
+        if (!query->keeps_duplicates && type_base(overall->type)->category == 'V')
+            return error_raise(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
+                               "could not implement recursive UNION");
         if (first.type->oid == overall->type->oid && first.typmod == overall->typmod)
             continue;
         error_set(err, SQLSTATE_DATATYPE_MISMATCH,
