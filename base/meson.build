@@ -12,4 +12,5 @@ sources += files(
   'memory.c',
   'stack.c',
   'text_file.c',
+  'transcoder.c',
 )

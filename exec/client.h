@@ -5,6 +5,7 @@
  */
 #pragma once
 
+#include "base/transcoder.h"
 #include "types/type.h"
 
 typedef struct ResultColumn {
@@ -49,4 +50,12 @@ struct Client {
     /* Called by another thread once the session has been told to end, and never after
      * session_close() has returned: makes its thread stop waiting for the client. */
     void (*wake)(Client *client);
+
+    /* The session keeps this at `client_encoding`, and converts arguments and COPY's data. The
+     * protocol layer converts the rest. */
+    Transcoder transcoder;
 };
+
+/* Whether a value's binary form is text, and so is in the client's encoding. Fails with 0A000 if it
+ * has text among other things. Only for a client whose text needs converting. */
+Status client_binary_is_text(const Type *type, bool *is_text, Error *err);

@@ -1,3 +1,4 @@
+sources += files('client.c')
 subdir('parse')
 subdir('bind')
 subdir('plan')

@@ -19,6 +19,7 @@ static void put_changed_settings(Connection *connection)
         size_t start = message_begin(output, BACKEND_PARAMETER_STATUS);
         message_put_string(output, setting.name);
         message_put_string(output, setting.value);
+        transcoder_encode(&connection->client.transcoder, output, start + sizeof(uint32_t), NULL);
         message_end(output, start);
     }
 }
@@ -61,7 +62,7 @@ static void report(Connection *connection, const Error *err)
 {
     if (concerns_operator(err))
         log_error(err);
-    message_put_report(&connection->channel.output, err);
+    message_put_report(&connection->channel.output, &connection->client.transcoder, err);
 }
 
 /* Fails only fatally. */

@@ -93,7 +93,7 @@ static void turn_away(int socket, Error *err)
     err->severity = SEVERITY_FATAL;
     log_error(err);
     Channel channel = {.socket = socket};
-    message_put_report(&channel.output, err);
+    message_put_report(&channel.output, &(Transcoder){0}, err);
     channel_flush(&channel, err); /* Cannot wait: the socket's buffer is empty. */
     channel_release(&channel);
     close(socket);

@@ -73,7 +73,7 @@ static void put_field(Buffer *output, char code, const char *text)
     message_put_string(output, text);
 }
 
-void message_put_report(Buffer *output, const Error *report)
+void message_put_report(Buffer *output, Transcoder *transcoder, const Error *report)
 {
     size_t start =
         message_begin(output, report->severity >= SEVERITY_ERROR ? BACKEND_ERROR : BACKEND_NOTICE);
@@ -93,6 +93,7 @@ void message_put_report(Buffer *output, const Error *report)
     put_field(output, 'd', report->type_name);
     put_field(output, 'n', report->constraint_name);
     buffer_append_byte(output, '\0');
+    transcoder_encode(transcoder, output, start + sizeof(uint32_t), NULL);
     message_end(output, start);
 }
 
@@ -101,13 +102,15 @@ static bool is_binary(const RowShape *shape, int column)
     return shape->is_binary != NULL && shape->is_binary[column];
 }
 
-void message_put_row_description(Buffer *output, const RowShape *shape)
+void message_put_row_description(Buffer *output, Transcoder *transcoder, const RowShape *shape)
 {
     size_t start = message_begin(output, BACKEND_ROW_DESCRIPTION);
     buffer_append_be16(output, (uint16_t)shape->count);
     for (int i = 0; i < shape->count; i++) {
         const ResultColumn *column = &shape->columns[i];
+        size_t name_start = output->length;
         message_put_string(output, column->name);
+        transcoder_encode(transcoder, output, name_start, NULL);
         buffer_append_be32(output, column->origin_relation);
         buffer_append_be16(output, (uint16_t)column->origin_number);
         buffer_append_be32(output, column->type->oid);
@@ -118,8 +121,17 @@ void message_put_row_description(Buffer *output, const RowShape *shape)
     message_end(output, start);
 }
 
-static Status put_values(Buffer *output, const RowShape *shape, const Value *row,
-                         const Environment *environment, Error *err)
+static Status encode_value(Transcoder *transcoder, const Type *type, bool is_binary, Buffer *output,
+                           size_t start, Error *err)
+{
+    bool is_text = true;
+    if (is_binary)
+        TRY(client_binary_is_text(type, &is_text, err));
+    return is_text ? transcoder_encode(transcoder, output, start, err) : STATUS_OK;
+}
+
+static Status put_values(Buffer *output, Transcoder *transcoder, const RowShape *shape,
+                         const Value *row, const Environment *environment, Error *err)
 {
     size_t row_start = output->length;
     buffer_append_be16(output, (uint16_t)shape->count);
@@ -132,6 +144,8 @@ static Status put_values(Buffer *output, const RowShape *shape, const Value *row
         const TypeMethods *methods = type->methods;
         TRY((is_binary(shape, i) ? methods->send : methods->output)(type, row[i], environment,
                                                                     output, err));
+        if (transcoder->encoding != NULL)
+            TRY(encode_value(transcoder, type, is_binary(shape, i), output, start, err));
         store_be32(output->data + start - sizeof(uint32_t), (uint32_t)(output->length - start));
         if (output->length - row_start > ALLOCATION_BYTES_MAX)
             return memory_check_size(output->length - row_start, err);
@@ -139,12 +153,12 @@ static Status put_values(Buffer *output, const RowShape *shape, const Value *row
     return STATUS_OK;
 }
 
-Status message_put_row(Buffer *output, const RowShape *shape, const Value *row,
-                       const Environment *environment, Error *err)
+Status message_put_row(Buffer *output, Transcoder *transcoder, const RowShape *shape,
+                       const Value *row, const Environment *environment, Error *err)
 {
     size_t length_before = output->length;
     size_t start = message_begin(output, BACKEND_DATA_ROW);
-    if (put_values(output, shape, row, environment, err) != STATUS_OK) {
+    if (put_values(output, transcoder, shape, row, environment, err) != STATUS_OK) {
         output->length = length_before;
         return STATUS_ERROR;
     }

@@ -99,10 +99,10 @@ static inline void message_put_empty(Buffer *output, BackendMessage type)
 }
 
 /* An error or a notice, by its severity. Its position counts characters from zero. */
-void message_put_report(Buffer *output, const Error *report);
+void message_put_report(Buffer *output, Transcoder *transcoder, const Error *report);
 
-void message_put_row_description(Buffer *output, const RowShape *shape);
+void message_put_row_description(Buffer *output, Transcoder *transcoder, const RowShape *shape);
 
 /* Appends nothing if it fails. */
-Status message_put_row(Buffer *output, const RowShape *shape, const Value *row,
-                       const Environment *environment, Error *err);
+Status message_put_row(Buffer *output, Transcoder *transcoder, const RowShape *shape,
+                       const Value *row, const Environment *environment, Error *err);

@@ -15,10 +15,17 @@ static Status aborting(Connection *connection, Status status)
     return status;
 }
 
+static Status decode(Connection *connection, Bytes *sql, Error *err)
+{
+    return aborting(connection, transcoder_decode(&connection->client.transcoder, sql,
+                                                  &connection->arena, err));
+}
+
 static Status handle_query(Connection *connection, Reader *body, Error *err)
 {
     Bytes sql = message_read_text(body);
     TRY(aborting(connection, message_check_end(body, err)));
+    TRY(decode(connection, &sql, err));
     return session_query(connection->session, sql, err);
 }
 
@@ -31,6 +38,7 @@ static Status handle_parse(Connection *connection, Reader *body, Error *err)
     for (int i = 0; i < count; i++)
         types[i] = reader_be32(body);
     TRY(aborting(connection, message_check_end(body, err)));
+    TRY(decode(connection, &sql, err));
 
     TRY(session_prepare(connection->session, name, sql, types, count, err));
     message_put_empty(&connection->channel.output, BACKEND_PARSE_COMPLETE);
@@ -125,7 +133,7 @@ static Status handle_describe(Connection *connection, Reader *body, Error *err)
         put_parameter_description(output, &description);
     }
     if (description.shape != NULL)
-        message_put_row_description(output, description.shape);
+        message_put_row_description(output, &connection->client.transcoder, description.shape);
     else
         message_put_empty(output, BACKEND_NO_DATA);
     return STATUS_OK;

@@ -12,14 +12,15 @@ static Channel *channel_of(Client *client)
 
 static Status describe(Client *client, const RowShape *shape, Error *err)
 {
-    message_put_row_description(&channel_of(client)->output, shape);
+    message_put_row_description(&channel_of(client)->output, &client->transcoder, shape);
     return channel_flush_if_full(channel_of(client), err);
 }
 
 static Status send_row(Client *client, const RowShape *shape, const Value *row,
                        const Environment *environment, Error *err)
 {
-    TRY(message_put_row(&channel_of(client)->output, shape, row, environment, err));
+    TRY(message_put_row(&channel_of(client)->output, &client->transcoder, shape, row, environment,
+                        err));
     return channel_flush_if_full(channel_of(client), err);
 }
 
@@ -39,7 +40,7 @@ static void complete(Client *client, Bytes tag)
 /* Sent at once, since the statement may go on for long. If that fails, so does the next flush. */
 static void send_notice(Client *client, const Error *notice)
 {
-    message_put_report(&channel_of(client)->output, notice);
+    message_put_report(&channel_of(client)->output, &client->transcoder, notice);
     Error ignored;
     channel_flush(channel_of(client), &ignored);
 }

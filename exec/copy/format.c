@@ -98,8 +98,8 @@ static Status read_encoding(const AstOption *option, CopyFormat *format, Error *
     if (encoding == NULL)
         return error_raise_at(err, option->position, SQLSTATE_INVALID_PARAMETER_VALUE,
                               "argument to option \"encoding\" must be a valid encoding name");
-    if (encoding->iconv_name != NULL && format->kind != COPY_BINARY)
-        format->encoding = encoding;
+    format->encoding =
+        encoding->iconv_name != NULL && format->kind != COPY_BINARY ? encoding : NULL;
     return STATUS_OK;
 }
 
@@ -206,14 +206,18 @@ static Status force_column(CopyFormat *format, const Relation *table, Option whi
                        keywords[which - OPTION_FORCE_QUOTE], name);
 }
 
-Status copy_format_make(const AstCopy *copy, const Relation *table, StringList names, Arena *arena,
-                        CopyFormat *format, Error *err)
+Status copy_format_make(const AstCopy *copy, const Relation *table, StringList names,
+                        const Encoding *client_encoding, Arena *arena, CopyFormat *format,
+                        Error *err)
 {
     *format = (CopyFormat){.names = names, .forcing = ARENA_ARRAY(arena, CopyForcing, names.count)};
     Given given = {0};
     TRY(gather(copy->options, given, err));
     TRY(read_kind(given[OPTION_FORMAT], format, err));
     TRY(read_header(given[OPTION_HEADER], copy->is_from, format, err));
+    if (format->kind == COPY_BINARY && client_encoding != NULL)
+        return error_unsupported(err, "binary COPY in a client encoding other than UTF8");
+    format->encoding = client_encoding;
     TRY(read_encoding(given[OPTION_ENCODING], format, err));
     TRY(read_punctuation(given, copy->is_from, format, err));
 

@@ -38,9 +38,11 @@ typedef struct CopyFormat {
 /* How the binary format starts. */
 #define COPY_SIGNATURE bytes_make("PGCOPY\n\377\r\n", 11)
 
-/* `names` are the columns copied, and `table` is NULL for a query. */
-Status copy_format_make(const AstCopy *copy, const Relation *table, StringList names, Arena *arena,
-                        CopyFormat *format, Error *err);
+/* `names` are the columns copied, and `table` is NULL for a query. `client_encoding` is NULL if the
+ * client's text needs no conversion. */
+Status copy_format_make(const AstCopy *copy, const Relation *table, StringList names,
+                        const Encoding *client_encoding, Arena *arena, CopyFormat *format,
+                        Error *err);
 
 /* The position of a column that COPY may name. */
 Status copy_find_column(const Relation *table, const char *name, int *column, Error *err);

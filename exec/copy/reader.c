@@ -23,6 +23,13 @@ static void drop_front(Buffer *buffer, size_t count)
     buffer->length -= count;
 }
 
+static void convert(CopyReader *reader)
+{
+    Bytes rest = buffer_bytes(&reader->unconverted);
+    converter_run(&reader->converter, &rest, &reader->data);
+    drop_front(&reader->unconverted, reader->unconverted.length - rest.length);
+}
+
 /* A bad character is reported only once all before it is used up, so the error names its line. */
 static Status read_piece(CopyReader *reader, Error *err)
 {
@@ -38,14 +45,12 @@ static Status read_piece(CopyReader *reader, Error *err)
     drop_front(&reader->data, reader->start);
     reader->start = 0;
     TRY(memory_check_size(reader->data.length + piece.length, err));
-    if (reader->format->encoding == NULL) {
+    if (reader->converter.descriptor == NULL) {
         buffer_append(&reader->data, piece);
         return STATUS_OK;
     }
     buffer_append(unconverted, piece);
-    Bytes rest = buffer_bytes(unconverted);
-    converter_run(&reader->converter, &rest, &reader->data);
-    drop_front(unconverted, unconverted->length - rest.length);
+    convert(reader);
     return STATUS_OK;
 }
 
@@ -181,7 +186,12 @@ static Status read_line(CopyReader *reader, bool *done, Error *err)
     *done = reader->is_finished && line.length == 0;
     if (*done)
         return drain(reader, err);
-    TRY(utf8_validate(line, err));
+    if (utf8_validate(line, err) != STATUS_OK) {
+        if (memchr(line.data, 0, line.length) == NULL)
+            error_hint(err,
+                       "If the data is not UTF-8, name its encoding, as in ENCODING 'WIN1252'.");
+        return STATUS_ERROR;
+    }
     reader->line = line;
     return STATUS_OK;
 }
@@ -294,7 +304,7 @@ static Status split_line(const CopyReader *reader, Arena *arena, Value *fields, 
     return STATUS_OK;
 }
 
-/* A line that did not split at all was probably written with another delimiter. */
+/* For a line with the wrong number of fields: says if another delimiter gives the right one. */
 static void suggest_delimiter(const CopyReader *reader, Error *err)
 {
     static const char *const usual[][2] = {
@@ -302,10 +312,16 @@ static void suggest_delimiter(const CopyReader *reader, Error *err)
     for (size_t i = 0; i < COUNT_OF(usual); i++) {
         uint8_t delimiter = usual[i][0][0];
         int count = 1;
-        for (size_t at = 0; at < reader->line.length; at++)
-            count += reader->line.data[at] == delimiter;
-        if (delimiter != reader->format->delimiter && count == reader->format->names.count)
-            error_hint(err, "The data may need DELIMITER %s.", usual[i][1]);
+        bool in_quotes = false;
+        for (size_t at = 0; at < reader->line.length; at++) {
+            in_quotes ^= reader->line.data[at] == '"' && delimiter != '\t';
+            count += reader->line.data[at] == delimiter && !in_quotes;
+        }
+        bool needs_csv = delimiter == ',' && reader->format->kind == COPY_TEXT;
+        if (delimiter != reader->format->delimiter && count > 1 &&
+            count == reader->format->names.count)
+            error_hint(err, "The data may need %sDELIMITER %s.", needs_csv ? "FORMAT csv, " : "",
+                       usual[i][1]);
     }
 }
 
@@ -320,11 +336,11 @@ static Status read_text_row(CopyReader *reader, Arena *arena, Value *fields, boo
     if (count == names.count)
         return STATUS_OK;
     if (count > names.count)
-        return MALFORMED(err, "extra data after last expected column");
-    error_set(err, SQLSTATE_BAD_COPY_FILE_FORMAT, "missing data for column \"%s\"",
-              names.items[count]);
-    if (count == 1)
-        suggest_delimiter(reader, err);
+        error_set(err, SQLSTATE_BAD_COPY_FILE_FORMAT, "extra data after last expected column");
+    else
+        error_set(err, SQLSTATE_BAD_COPY_FILE_FORMAT, "missing data for column \"%s\"",
+                  names.items[count]);
+    suggest_delimiter(reader, err);
     return STATUS_ERROR;
 }
 
@@ -334,9 +350,12 @@ static Status match_header(const CopyReader *reader, Arena *arena, Error *err)
     Value *fields = ARENA_ARRAY(arena, Value, names.count);
     int count;
     TRY(split_line(reader, arena, fields, &count, err));
-    if (count != names.count)
-        return MALFORMED(err, "wrong number of fields in header line: got %d, expected %d", count,
-                         names.count);
+    if (count != names.count) {
+        error_set(err, SQLSTATE_BAD_COPY_FILE_FORMAT,
+                  "wrong number of fields in header line: got %d, expected %d", count, names.count);
+        suggest_delimiter(reader, err);
+        return STATUS_ERROR;
+    }
     for (int i = 0; i < count; i++) {
         bool is_null = fields[i].is_null;
         Bytes got = is_null ? reader->format->null : value_bytes(fields[i]);
@@ -350,18 +369,37 @@ static Status match_header(const CopyReader *reader, Arena *arena, Error *err)
     return STATUS_OK;
 }
 
-static Status skip_byte_order_mark(CopyReader *reader, Error *err)
+static bool looks_like_utf16(Bytes start)
 {
+    if (start.length < 2)
+        return false;
+    uint16_t unit = load_be16(start.data);
+    return unit == 0xFFFE || unit == 0xFEFF || start.data[0] == 0 || start.data[1] == 0;
+}
+
+/* Looks at the first bytes as they came, and sets up the conversion of them and all that follow. */
+static Status start_decoding(CopyReader *reader, Error *err)
+{
+    const Encoding *encoding = reader->format->encoding;
     Bytes mark = bytes_from_string("\xEF\xBB\xBF");
     TRY(want(reader, mark.length, err));
     Bytes data = unread(reader);
-    if (bytes_has_prefix(data, mark))
-        reader->start += mark.length;
-    if (bytes_has_prefix(data, bytes_from_string("\xFF\xFE")) ||
-        bytes_has_prefix(data, bytes_from_string("\xFE\xFF"))) {
+    if (looks_like_utf16(data)) {
         Status status = utf8_validate(data, err);
         error_hint(err, "The data looks like UTF-16. Save it as UTF-8.");
         return status;
+    }
+
+    /* The mark knows better than a setting: on Windows, psql's is a code page by default. */
+    if (bytes_has_prefix(data, mark)) {
+        reader->start += mark.length;
+    } else if (encoding != NULL) {
+        TRY(converter_open(&reader->converter, encoding, true, err));
+        reader->unconverted = reader->data;
+        reader->data = (Buffer){0};
+        convert(reader);
+        if (reader->is_drained && reader->unconverted.length > 0)
+            return converter_reject(&reader->converter, buffer_bytes(&reader->unconverted), err);
     }
     return STATUS_OK;
 }
@@ -372,10 +410,7 @@ static Status start_text(CopyReader *reader, Arena *arena, Error *err)
     reader->stops['\n'] = reader->stops['\r'] = reader->stops['\\'] = true;
     if (format->kind == COPY_CSV)
         reader->stops[format->quote] = reader->stops[format->escape] = true;
-    if (format->encoding != NULL)
-        TRY(converter_open(&reader->converter, format->encoding, true, err));
-    else
-        TRY(skip_byte_order_mark(reader, err));
+    TRY(start_decoding(reader, err));
     if (format->header == HEADER_NONE)
         return STATUS_OK;
     bool done;

@@ -33,6 +33,8 @@ void configure_apply(Session *session)
 
     Context *context = &session->context;
     apply_environment(&context->environment, settings);
+    transcoder_use(&session->client->transcoder,
+                   (const Encoding *)(intptr_t)settings_number(settings, SETTING_CLIENT_ENCODING));
     context->work_bytes = settings_bytes(settings, SETTING_WORK_MEM);
     context->maintenance_work_bytes = settings_bytes(settings, SETTING_MAINTENANCE_WORK_MEM);
     apply_planner_switch(session, &context->enable_seqscan, SETTING_ENABLE_SEQSCAN);

@@ -148,7 +148,8 @@ static Status copy_in(Session *session, Command *command, Error *err)
     TRY(open_table(in.context, copy, command->arena, &in.table, err));
     if (!in.table.relation->is_temporary)
         TRY(context_require_writable(in.context, "COPY FROM", err));
-    TRY(copy_format_make(copy, in.table.relation, in.table.names, command->arena, &in.format, err));
+    TRY(copy_format_make(copy, in.table.relation, in.table.names,
+                         session->client->transcoder.encoding, command->arena, &in.format, err));
     TRY(block_fix_snapshot(session, err));
     in.fields = ARENA_ARRAY(command->arena, Value, in.table.columns.count);
 
@@ -203,7 +204,8 @@ static Status write_rows(Session *session, Command *command, const Relation *tab
     for (int i = 0; i < binding->shape->count; i++)
         LIST_APPEND(command->arena, &names, binding->shape->columns[i].name);
     CopyFormat format;
-    TRY(copy_format_make(&command->syntax->copy, table, names, command->arena, &format, err));
+    TRY(copy_format_make(&command->syntax->copy, table, names, session->client->transcoder.encoding,
+                         command->arena, &format, err));
 
     CopyOut out = {{begin_rows, put_row},
                    {.client = session->client,

@@ -83,6 +83,14 @@ static Status read_argument(Session *session, const Type *type, Argument argumen
 {
     const Environment *environment = &session->context.environment;
     Bytes data = arena_copy_bytes(arena, argument.data);
+    Transcoder *transcoder = &session->client->transcoder;
+    if (transcoder->encoding != NULL && !argument.is_null) {
+        bool is_text = true;
+        if (argument.is_binary)
+            TRY(client_binary_is_text(type, &is_text, err));
+        if (is_text)
+            TRY(transcoder_decode(transcoder, &data, arena, err));
+    }
     if (argument.is_null) {
         *value = value_null();
     } else if (argument.is_binary) {

@@ -123,6 +123,7 @@ void session_close(Session *session)
 
     for (int i = 0; i < SETTING_REPORTED_COUNT; i++)
         memory_free(session->reported[i]);
+    transcoder_use(&session->client->transcoder, NULL);
     activity_release(&session->activity);
     settings_release(&session->settings);
     buffer_release(&session->block.savepoints);

@@ -1,8 +1,8 @@
 /* The table of settings, and the checks of those whose text has a grammar of its own. */
-#include <ctype.h>
 #include <strings.h>
 
 #include "base/clock.h"
+#include "base/encoding.h"
 #include "exec/session/setting.h"
 #include "types/datetime.h"
 #include "types/text.h"
@@ -24,19 +24,15 @@ static Status normalise_application_name(UNUSED SettingValue current, UNUSED Are
 static Status normalise_encoding(UNUSED SettingValue current, Arena *arena, SettingValue *value,
                                  Error *err)
 {
-    char *letters = arena_copy_string(arena, value->text);
-    size_t length = 0;
-    for (const char *c = value->text; *c != '\0'; c++)
-        if (isalnum((unsigned char)*c))
-            letters[length++] = (char)tolower((unsigned char)*c);
-    letters[length] = '\0';
-
-    if (string_equal(letters, "utf8") || string_equal(letters, "unicode"))
-        value->text = arena_copy_string(arena, "UTF8");
-    else if (string_equal(letters, "sqlascii"))
-        value->text = arena_copy_string(arena, "SQL_ASCII");
-    else
-        return error_unsupported(err, arena_format(arena, "client encoding \"%s\"", value->text));
+    const Encoding *encoding = encoding_find(value->text);
+    if (encoding == NULL)
+        return setting_reject("client_encoding", value->text, err);
+    Converter trial = {0};
+    if (encoding->iconv_name != NULL)
+        TRY(converter_open(&trial, encoding, true, err));
+    converter_close(&trial);
+    value->number = (intptr_t)encoding;
+    value->text = arena_copy_string(arena, encoding->name);
     return STATUS_OK;
 }
 

@@ -87,8 +87,10 @@ static void test_portals_suspend_side_by_side(void **state)
     wire_put(&wire, 'B', "sshhh", "p", "s", 0, 0, 0);
     wire_put(&wire, 'B', "sshhh", "q", "s", 0, 0, 0);
     wire_put(&wire, 'E', "si", "p", 2);
+    wire_put(&wire, 'H', "");
+    wire_expect(&wire, "1; 2; 2; D(1); D(2); s");
     wire_put(&wire, 'E', "si", "q", 1);
-    sync_and_expect(&wire, "1; 2; 2; D(1); D(2); s; D(1); s; Z(T)");
+    sync_and_expect(&wire, "D(1); s; Z(T)");
     wire_query(&wire, "SELECT 9 a", "T(a:23); D(9); C(SELECT 1); Z(T)");
     wire_put(&wire, 'E', "si", "p", 2);
     wire_put(&wire, 'E', "si", "q", -1);
@@ -109,6 +111,40 @@ static void test_failed_pipeline_skips_to_sync_and_leaves_nothing(void **state)
     wire_put(&wire, 'Q', "s", "INSERT INTO t VALUES (3)");
     sync_and_expect(&wire, "Z(I)");
     expect_table_empty(&wire);
+    wire_close(&wire);
+}
+
+static void test_changed_result_type_is_reported_at_bind(void **state)
+{
+    Wire wire = log_in_with_table(*state);
+    wire_put(&wire, 'P', "ssh", "s", "TABLE t", 0);
+    sync_and_expect(&wire, "1; Z(I)");
+    wire_query(&wire, "ALTER TABLE t ADD b text", "C(ALTER TABLE); Z(I)");
+    wire_put(&wire, 'B', "sshhh", "", "s", 0, 0, 0);
+    wire_put(&wire, 'E', "si", "", 0);
+    sync_and_expect(&wire, "E(0A000); Z(I)");
+    wire_close(&wire);
+}
+
+static void test_write_without_rows_has_no_data(void **state)
+{
+    Wire wire = log_in_with_table(*state);
+    wire_put(&wire, 'P', "ssh", "", "INSERT INTO t VALUES ($1)", 0);
+    wire_put(&wire, 'D', "bs", 'S', "");
+    sync_and_expect(&wire, "1; t(23); n; Z(I)");
+    wire_close(&wire);
+}
+
+/* After its length: the count of digit groups, the weight, the sign, the scale, and the groups. */
+static void test_binary_numeric_may_end_in_zero_groups_or_leave_them_out(void **state)
+{
+    Wire wire = wire_log_in(*state);
+    wire_put(&wire, 'P', "sshi", "", "SELECT $1", 1, 1700);
+    wire_put(&wire, 'B', "sshhhihhhhhhhh", "", "", 1, 1, 1, 14, 3, 1, 0, 2, 12, 0, 0, 0);
+    wire_put(&wire, 'E', "si", "", 0);
+    wire_put(&wire, 'B', "sshhhihhhhhh", "", "", 1, 1, 1, 10, 1, 2, 0, 0, 12, 0);
+    wire_put(&wire, 'E', "si", "", 0);
+    sync_and_expect(&wire, "1; 2; D(120000.00); C(SELECT 1); 2; D(1200000000); C(SELECT 1); Z(I)");
     wire_close(&wire);
 }
 
@@ -368,6 +404,9 @@ int main(void)
         cmocka_unit_test(test_parameters_and_formats),
         cmocka_unit_test(test_portals_suspend_side_by_side),
         cmocka_unit_test(test_failed_pipeline_skips_to_sync_and_leaves_nothing),
+        cmocka_unit_test(test_changed_result_type_is_reported_at_bind),
+        cmocka_unit_test(test_write_without_rows_has_no_data),
+        cmocka_unit_test(test_binary_numeric_may_end_in_zero_groups_or_leave_them_out),
         cmocka_unit_test(test_commit_at_sync_can_fail),
         cmocka_unit_test(test_long_pipeline_before_any_read),
         cmocka_unit_test(test_messages_arrive_in_any_pieces),

@@ -104,8 +104,9 @@ static void expect(Fixture *f, const char *sql, const char *expected)
 static int set_up(void **state)
 {
     Fixture *f = *state = MEMORY_NEW(Fixture);
-    f->client = (Client){ignore_shape, hear_row,    hear_tag, hear_notice, begin_copy, give_piece,
-                         begin_copy,   take_copied, ignore,   never,       ignore};
+    f->client =
+        (Client){ignore_shape, hear_row,    hear_tag, hear_notice, begin_copy, give_piece,
+                 begin_copy,   take_copied, ignore,   never,       ignore,     .transcoder = {0}};
     f->disk = sim_fs_create(1);
     f->instance = instance_create();
     assert_ok(instance_set(f->instance, "max_connections", "2", &err));
