@@ -5,6 +5,11 @@
 set -Eeuo pipefail
 cd "$(dirname "$0")/.."
 
+if ! pgbench --version >/dev/null; then
+    echo "This test needs pgbench, which on Debian comes with the package postgresql." >&2
+    exit 1
+fi
+
 work=$PWD/build-docker
 scratch=$(mktemp -d)
 server=
@@ -45,10 +50,15 @@ run_image() {
         "$PGPORT" >"$scratch/log" 2>&1 </dev/null
 }
 
+in_image() {
+    "${buildah[@]}" run --env PGHOST --env PGPORT --env PGUSER --env PGDATABASE --env PGPASSWORD \
+        "$container" -- "$@"
+}
+
 start() {
     run_image "$@" &
     server=$!
-    until "${buildah[@]}" run --env "PGPORT=$PGPORT" "$container" -- pg_isready -q -h 127.0.0.1 -U postgres 2>/dev/null; do
+    until in_image pg_isready -q -h 127.0.0.1 -U postgres 2>/dev/null; do
         kill -0 "$server"
         sleep 0.5
     done

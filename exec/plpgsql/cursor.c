@@ -81,7 +81,7 @@ static Status open_cursor(Interpreter *interpreter, const Instruction *instructi
                           .scroll = bound != NULL ? bound->scroll : instruction->cursor.scroll,
                           .with_hold = with_hold};
     Status status = declare_cursor(activation, query, declare, err);
-    sql_finish(query);
+    sql_conclude(query);
     TRY(status);
     return activation_assign(activation, instruction->cursor.variable,
                              typed_as(TYPE_REFCURSOR, value_from_string(*name)), err);

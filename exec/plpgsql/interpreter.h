@@ -75,7 +75,7 @@ Runner run_sql, run_perform, run_execute, run_call, run_return_query, run_transa
  * statements in one text, all but the last are run here. NULL if the text holds none. */
 Status sql_prepare(Interpreter *interpreter, const Sql *sql, bool allows_many, Fragment **fragment,
                    Error *err);
-void sql_finish(Fragment *fragment);
+void sql_conclude(Fragment *fragment);
 
 /* Opens the rows of a query, gives them to `use`, and closes them. */
 typedef Status RowsUser(Interpreter *interpreter, const Instruction *instruction, Rows *rows,

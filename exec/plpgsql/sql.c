@@ -79,7 +79,7 @@ Status sql_prepare(Interpreter *interpreter, const Sql *sql, bool allows_many, F
     return STATUS_OK;
 }
 
-void sql_finish(Fragment *fragment)
+void sql_conclude(Fragment *fragment)
 {
     if (fragment != NULL && fragment->is_dynamic)
         fragment_release(fragment);
@@ -98,7 +98,7 @@ Status sql_use_rows(Interpreter *interpreter, const Instruction *instruction, Me
     if (status == STATUS_OK)
         status = use(interpreter, instruction, &rows, err);
     rows_close(&rows);
-    sql_finish(fragment);
+    sql_conclude(fragment);
     return status;
 }
 
