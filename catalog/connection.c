@@ -95,6 +95,9 @@ void catalog_disconnect(CatalogConnection *connection)
 {
     if (connection->may_have_temporary_schema)
         clean_up(connection);
+    for (int i = 0; i < RECENT_GENERATIONS; i++)
+        if (connection->recent[i] != NULL)
+            catalog_release(connection->recent[i]);
     catalog_forget_sequences(connection);
     store_release(&connection->store);
     memory_free(connection->search_path);
@@ -113,7 +116,7 @@ void catalog_set_search_path(CatalogConnection *connection, const char *path)
         return;
     memory_free(connection->search_path);
     connection->search_path = memory_copy_string(path);
-    connection->store.version++;
+    connection->selected = NULL;
 }
 
 void catalog_lead_path_with(Catalog *catalog, Oid schema)

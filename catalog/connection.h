@@ -35,11 +35,12 @@ void catalog_disconnect(CatalogConnection *connection);
 
 const Login *catalog_login(const CatalogConnection *connection);
 
-/* A new generation, which the caller releases. It is empty, and so costs next to nothing. */
+/* The current generation, which the caller releases. A new one is empty, and costs next to nothing.
+ */
 Catalog *catalog_generation(CatalogConnection *connection);
 CatalogConnection *catalog_connection(const Catalog *catalog);
 
-/* The value of the setting search_path. A different one makes the generations stale. */
+/* The value of the setting search_path. Each value has generations of its own. */
 void catalog_set_search_path(CatalogConnection *connection, const char *path);
 
 /* For CommitOptions.on_visible, with the connection as its argument. */

@@ -5,16 +5,39 @@
 #include "catalog/state.h"
 #include "types/text.h"
 
-Catalog *catalog_generation(CatalogConnection *connection)
+static Catalog *make_generation(CatalogConnection *connection)
 {
     Catalog *catalog = MEMORY_NEW(Catalog);
     catalog->connection = connection;
     catalog->shared_version = atomic_load(connection->shared_version);
     catalog->own_version = connection->store.version;
     catalog->references = 1;
+    catalog->path_setting = arena_copy_string(&catalog->arena, connection->search_path);
     catalog->objects = catalog->names = catalog->relations = catalog->types = catalog->domains =
         hash_map_in(&catalog->arena);
     return catalog;
+}
+
+Catalog *catalog_generation(CatalogConnection *connection)
+{
+    Catalog **place = NULL;
+    for (int i = 0; i < RECENT_GENERATIONS; i++)
+        if (connection->recent[i] != NULL &&
+            string_equal(connection->recent[i]->path_setting, connection->search_path))
+            place = &connection->recent[i];
+    if (place == NULL || catalog_is_obsolete(*place)) {
+        if (place == NULL) {
+            place = &connection->recent[connection->next_to_replace];
+            connection->next_to_replace = (connection->next_to_replace + 1) % RECENT_GENERATIONS;
+        }
+        if (*place != NULL) {
+            (*place)->is_spent = true;
+            catalog_release(*place);
+        }
+        *place = make_generation(connection);
+    }
+    connection->selected = *place;
+    return catalog_retain(*place);
 }
 
 Catalog *catalog_retain(Catalog *catalog)
@@ -31,17 +54,17 @@ void catalog_release(Catalog *catalog)
     memory_free(catalog);
 }
 
-bool catalog_is_current(const Catalog *catalog)
+bool catalog_is_obsolete(const Catalog *catalog)
 {
     const CatalogConnection *connection = catalog->connection;
-    return !catalog->is_spent && catalog->own_version == connection->store.version &&
-           catalog->shared_version ==
+    return catalog->is_spent || catalog->own_version != connection->store.version ||
+           catalog->shared_version !=
                atomic_load_explicit(connection->shared_version, memory_order_acquire);
 }
 
-bool catalog_is_obsolete(const Catalog *catalog)
+bool catalog_is_current(const Catalog *catalog)
 {
-    return !catalog_is_current(catalog);
+    return catalog == catalog->connection->selected && !catalog_is_obsolete(catalog);
 }
 
 CatalogConnection *catalog_connection(const Catalog *catalog)
@@ -272,7 +295,7 @@ static Status resolve_path(Catalog *catalog, SearchPath *path, Error *err)
     const CatalogConnection *connection = catalog->connection;
     Arena *arena = &catalog->arena;
     StringList names;
-    if (!split_names(bytes_from_string(connection->search_path), ',', arena, &names))
+    if (!split_names(bytes_from_string(catalog->path_setting), ',', arena, &names))
         names.count = 0;
     TRY(catalog_lookup(catalog, OBJECT_SCHEMA, OID_NONE, "pg_temp", &path->temporary, err));
 

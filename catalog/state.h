@@ -6,7 +6,8 @@
 #include "catalog/lookup.h"
 
 enum {
-    VERSION_SLOTS = 64
+    VERSION_SLOTS = 64,
+    RECENT_GENERATIONS = 4,
 };
 
 struct Cluster {
@@ -29,6 +30,13 @@ struct CatalogConnection {
     _Atomic uint64_t *shared_version;
 
     char *search_path;
+
+    /* The newest for each of the last search paths, since a routine may set its own on each call.
+     */
+    Catalog *recent[RECENT_GENERATIONS];
+    Catalog *selected; /* Among those, the one for the present path; or NULL. */
+    int next_to_replace;
+
     Oid leading_schema;
     const char *temporary_schema_name;
     bool may_have_temporary_schema;
@@ -45,6 +53,7 @@ struct Catalog {
     int references;
 
     Arena arena;
+    const char *path_setting;
     const SearchPath *path;
 
     /* Only what exists is remembered, so that wrong names cannot fill memory. */

@@ -4,12 +4,26 @@
 
 #include "exec/session/state.h"
 
+static bool is_retired(const Buffer *retired, const Catalog *catalog)
+{
+    for (size_t i = retired->length / sizeof(Catalog *); i > 0; i--)
+        if (((Catalog **)retired->data)[i - 1] == catalog)
+            return true;
+    return false;
+}
+
 void context_refresh_catalog(Context *context)
 {
     if (catalog_is_current(context->catalog))
         return;
     Session *session = context->session;
-    buffer_append(&session->retired_catalogs, bytes_make(&context->catalog, sizeof(Catalog *)));
+    Buffer *retired = &session->retired_catalogs;
+    Bytes entry = bytes_make(&context->catalog, sizeof(Catalog *));
+    /* Only one that was left for another search path can be left twice. */
+    if (!catalog_is_obsolete(context->catalog) && is_retired(retired, context->catalog))
+        catalog_release(context->catalog);
+    else
+        buffer_append(retired, entry);
     context->catalog = catalog_generation(session->connection);
 }
 
