@@ -78,7 +78,8 @@ Status context_restart_transaction(Context *context, Error *err);
 /* Counts the other sessions in a database, and tells them to end if asked. */
 int context_other_sessions(Context *context, Oid database, bool terminate);
 
-/* Fails with 55006 if an open cursor of this session reads the relation: "cannot <command> ...". */
+/* Fails with 55006 if a cursor or a running query of this session uses the relation: "cannot
+ * <command> ...". */
 Status context_require_unused(Context *context, const Relation *relation, const char *command,
                               Error *err);
 

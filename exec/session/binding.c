@@ -228,6 +228,11 @@ Status run_start_at(Session *session, Binding *binding, const Value *parameters,
     }
     execution_start(planned->execution, run->snapshot, parameters);
     run->is_started = true;
+    run->next = session->runs;
+    run->link = &session->runs;
+    if (run->next != NULL)
+        run->next->link = &run->next;
+    session->runs = run;
     return STATUS_OK;
 }
 
@@ -241,8 +246,12 @@ void run_end(Run *run)
 {
     if (run->binding == NULL)
         return;
-    if (run->is_started)
+    if (run->is_started) {
         execution_stop(run->planned->execution);
+        *run->link = run->next;
+        if (run->next != NULL)
+            run->next->link = run->link;
+    }
     if (run->snapshot != NULL && !run->borrows_snapshot)
         snapshot_release(run->snapshot);
     return_plan(run);

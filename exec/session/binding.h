@@ -70,6 +70,10 @@ typedef struct Run {
     const Value *parameters;
     bool is_started;
     bool borrows_snapshot;
+
+    /* Once started it is in its session's list, and must stay where it is. */
+    struct Run *next;
+    struct Run **link;
 } Run;
 
 /* Takes a snapshot and chooses a plan. `parameters` must last until run_end(), which the run needs

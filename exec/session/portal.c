@@ -197,9 +197,9 @@ Status portals_before_commit(Session *session, Error *err)
 Status context_require_unused(Context *context, const Relation *relation, const char *command,
                               Error *err)
 {
-    for (Portal *portal = context->session->portals.newest; portal; portal = portal->older) {
-        const Binding *binding = portal->run.binding;
-        for (int i = 0; binding != NULL && i < binding->bound.locks.count; i++)
+    for (const Run *run = context->session->runs; run != NULL; run = run->next) {
+        const Binding *binding = run->binding;
+        for (int i = 0; i < binding->bound.locks.count; i++)
             if (binding->bound.locks.items[i].relation == relation->oid)
                 return error_raise(
                     err, SQLSTATE_OBJECT_IN_USE,

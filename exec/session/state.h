@@ -47,6 +47,7 @@ struct Session {
     Prepared *unnamed_statement;
     PlanCache plan_cache;
     Portals portals;
+    Run *runs;
     Routines routines;
     uint64_t plan_epoch; /* What was bound and planned under another value is stale. */
 
