@@ -235,6 +235,7 @@ typedef struct Assignment {
     int position;
     const char *name; /* Of the column or field reached so far. */
     bool is_subscripted;
+    bool may_use_text; /* Where no cast applies, as in PL/pgSQL. */
 } Assignment;
 
 static Status assign_steps(Assignment *assignment, AstStepList steps, Expr **whole, Error *err);
@@ -248,6 +249,10 @@ static Status assign_part(Assignment *assignment, AstStepList steps, Expr **part
         TRY(assign_steps(assignment, steps, part, err));
     else
         *part = assignment->value;
+    if (assignment->may_use_text && !coerce_is_possible((*part)->type, type, CAST_ASSIGNMENT)) {
+        *part = build_unary(assignment->scope->arena, EXPR_VIA_TEXT, type_base(type), *part);
+        TRY(coerce_input(assignment->scope->binder, part, err));
+    }
     if (coerce_is_possible((*part)->type, type, CAST_ASSIGNMENT))
         return coerce(assignment->scope->binder, part, type, typmod, CAST_ASSIGNMENT, err);
     error_set(err, SQLSTATE_DATATYPE_MISMATCH,
@@ -320,7 +325,7 @@ static Status assign_steps(Assignment *assignment, AstStepList steps, Expr **who
 Status bind_partial_assignment(Scope *scope, const AstColumnTarget *target, Expr *value,
                                Expr **whole, Error *err)
 {
-    Assignment assignment = {scope, value, target->position, target->name, false};
+    Assignment assignment = {scope, value, target->position, target->name, false, false};
     return assign_steps(&assignment, target->steps, whole, err);
 }
 
@@ -335,7 +340,6 @@ Status bind_changed_part(Scope *scope, const AstExpr *syntax, Expr **expr, Error
 
     Expr *value;
     TRY(bind_scalar(scope, syntax->right, &value, err));
-    AstColumnTarget target = {LIST_LAST(&syntax->left->column.names), syntax->steps,
-                              syntax->position};
-    return bind_partial_assignment(scope, &target, value, expr, err);
+    Assignment assignment = {scope, value, -1, LIST_LAST(&syntax->left->column.names), false, true};
+    return assign_steps(&assignment, syntax->steps, expr, err);
 }

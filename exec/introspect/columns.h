@@ -45,6 +45,8 @@ enum {
     OID_OF_table_constraints = 13107,
     OID_OF_tables = 13108,
     OID_OF_views = 13109,
+    OID_OF_routines = 13150,
+    OID_OF_parameters = 13151,
 
     OID_FIRST_VIEW = 12000, /* Those from here on are views in PostgreSQL. */
 };
@@ -261,6 +263,17 @@ enum {
     C(user_defined_type_name, NAME) C(is_insertable_into, VARCHAR) C(is_typed, VARCHAR) \
     C(commit_action, VARCHAR)
 
+#define COLUMNS_routines(C) \
+    C(specific_catalog, NAME) C(specific_schema, NAME) C(specific_name, NAME) \
+    C(routine_catalog, NAME) C(routine_schema, NAME) C(routine_name, NAME) C(routine_type, VARCHAR) \
+    C(data_type, VARCHAR) C(type_udt_catalog, NAME) C(type_udt_schema, NAME) C(type_udt_name, NAME) \
+    C(routine_body, VARCHAR) C(routine_definition, VARCHAR) C(external_language, VARCHAR) \
+    C(is_deterministic, VARCHAR) C(is_null_call, VARCHAR) C(security_type, VARCHAR)
+#define COLUMNS_parameters(C) \
+    C(specific_catalog, NAME) C(specific_schema, NAME) C(specific_name, NAME) \
+    C(ordinal_position, INT4) C(parameter_mode, VARCHAR) C(parameter_name, NAME) \
+    C(data_type, VARCHAR) C(udt_catalog, NAME) C(udt_schema, NAME) C(udt_name, NAME) \
+    C(parameter_default, VARCHAR)
 #define COLUMNS_views(C) \
     C(table_catalog, NAME) C(table_schema, NAME) C(table_name, NAME) C(view_definition, VARCHAR) \
     C(check_option, VARCHAR) C(is_updatable, VARCHAR) C(is_insertable_into, VARCHAR) \

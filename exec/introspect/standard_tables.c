@@ -6,6 +6,7 @@
 #include "exec/introspect/definition.h"
 #include "exec/introspect/fixed.h"
 #include "exec/introspect/rows.h"
+#include "types/text.h"
 #include "types/typmod.h"
 
 /* The three columns that name an object. */
@@ -182,6 +183,13 @@ static void describe_size(const Type *type, int32_t typmod, columns_row *row)
     }
 }
 
+static Value data_type_of(const Type *type)
+{
+    return string(type->kind == TYPE_KIND_ARRAY    ? "ARRAY"
+                  : type->schema == OID_PG_CATALOG ? type->sql_name
+                                                   : "USER-DEFINED");
+}
+
 static Status describe_type(VirtualScan *scan, const ColumnDefinition *column, columns_row *row,
                             Error *err)
 {
@@ -206,9 +214,7 @@ static Status describe_type(VirtualScan *scan, const ColumnDefinition *column, c
     row->udt_catalog = names.catalog;
     row->udt_schema = names.schema;
     row->udt_name = names.name;
-    row->data_type = string(type->kind == TYPE_KIND_ARRAY    ? "ARRAY"
-                            : type->schema == OID_PG_CATALOG ? type->sql_name
-                                                             : "USER-DEFINED");
+    row->data_type = data_type_of(type);
     describe_size(type, typmod, row);
     return STATUS_OK;
 }
@@ -513,6 +519,86 @@ PRODUCER(referential_constraints)
     return scan_keyed(scan, OBJECT_CONSTRAINT, BY_NAME, emit_reference, err);
 }
 
+ROW_TYPE(routines);
+ROW_TYPE(parameters);
+
+/* Its OID tells a routine from its overloads. */
+static Status qualify_specific(VirtualScan *scan, const Object *routine, Qualified *names,
+                               Error *err)
+{
+    TRY(qualify(scan, OBJECT_ROUTINE, routine->oid, names, err));
+    const char *suffix = arena_format(scan->arena, "_%u", routine->oid);
+    Bytes name = utf8_clip(bytes_from_string(routine->name), NAME_BYTES_MAX - strlen(suffix));
+    names->name = string(arena_format(scan->arena, "%.*s%s", BYTES_FORMAT(name), suffix));
+    return STATUS_OK;
+}
+
+static Status qualify_type(VirtualScan *scan, Oid oid, Qualified *names, Value *data_type,
+                           Error *err)
+{
+    const Type *type;
+    TRY(catalog_type(scan->catalog, oid, &type, err));
+    *data_type = type != NULL ? data_type_of(type) : value_null();
+    return qualify(scan, OBJECT_TYPE, oid, names, err);
+}
+
+static Status emit_routine(VirtualScan *scan, const Object *object, Error *err)
+{
+    const RoutineDefinition *routine = &object->routine;
+    Qualified specific;
+    Qualified names;
+    Qualified type;
+    Value data_type;
+    TRY(qualify_specific(scan, object, &specific, err));
+    TRY(qualify(scan, OBJECT_ROUTINE, object->oid, &names, err));
+    TRY(qualify_type(scan, routine->is_procedure ? OID_NONE : routine->result, &type, &data_type,
+                     err));
+    bool is_sql = routine->language == ROUTINE_SQL;
+    return EMIT(routines, QUALIFIED(specific, specific), QUALIFIED(routine, names),
+                QUALIFIED(type_udt, type),
+                .routine_type = string(routine->is_procedure ? "PROCEDURE" : "FUNCTION"),
+                .data_type = data_type, .routine_body = string(is_sql ? "SQL" : "EXTERNAL"),
+                .routine_definition = string(routine->source),
+                .external_language = string(is_sql ? "SQL" : "PLPGSQL"),
+                .is_deterministic = yes_or_no(routine->volatility == 'i'),
+                .is_null_call =
+                    routine->is_procedure ? value_null() : yes_or_no(routine->is_strict),
+                .security_type = string(routine->is_security_definer ? "DEFINER" : "INVOKER"));
+}
+
+PRODUCER(routines)
+{
+    return scan_objects(scan, OBJECT_ROUTINE, BY_NOTHING, emit_routine, err);
+}
+
+static Status emit_parameters(VirtualScan *scan, const Object *object, Error *err)
+{
+    Qualified specific;
+    TRY(qualify_specific(scan, object, &specific, err));
+    for (int i = 0; i < object->routine.parameters.count; i++) {
+        const ParameterDefinition *parameter = &object->routine.parameters.items[i];
+        Qualified type;
+        Value data_type;
+        Value initial;
+        TRY(qualify_type(scan, parameter->type, &type, &data_type, err));
+        TRY(expression_definition(scan->context, parameter->default_expression, OID_NONE, false,
+                                  scan->arena, &initial, err));
+        const char *mode = parameter->mode == MODE_INOUT    ? "INOUT"
+                           : mode_is_input(parameter->mode) ? "IN"
+                                                            : "OUT";
+        TRY(EMIT(parameters, QUALIFIED(specific, specific), QUALIFIED(udt, type),
+                 .ordinal_position = number(i + 1), .parameter_mode = string(mode),
+                 .parameter_name = string(parameter->name), .data_type = data_type,
+                 .parameter_default = initial));
+    }
+    return STATUS_OK;
+}
+
+PRODUCER(parameters)
+{
+    return scan_objects(scan, OBJECT_ROUTINE, BY_NOTHING, emit_parameters, err);
+}
+
 #define STANDARD_TABLE(table, keys)                                                                \
     VIRTUAL_TABLE(OID_INFORMATION_SCHEMA, table, keys, produce_##table)
 
@@ -524,6 +610,8 @@ static const VirtualTable all[] = {
     STANDARD_TABLE(sequences, KEY(sequences, sequence_name)),
     STANDARD_TABLE(table_constraints, KEY(table_constraints, table_name)),
     STANDARD_TABLE(check_constraints, 0),
+    STANDARD_TABLE(routines, 0),
+    STANDARD_TABLE(parameters, 0),
     STANDARD_TABLE(key_column_usage,
                    KEY(key_column_usage, constraint_name) | KEY(key_column_usage, table_name)),
     STANDARD_TABLE(constraint_column_usage, KEY(constraint_column_usage, constraint_name)),
