@@ -16,6 +16,7 @@ libraries = [
   dependency('threads'),
   dependency('libcrypto', version: '>=3.0'),
   dependency('libssl'),
+  dependency('libidn'),
   dependency('libxxhash'),
   dependency('gmp'),
   dependency('libpcre2-8'),

@@ -6,45 +6,25 @@
 #include <openssl/rand.h>
 #include <openssl/sha.h>
 #include <stdlib.h>
-#include <utf8proc.h>
+#include <stringprep.h>
 
 #define VERIFIER_PREFIX "SCRAM-SHA-256$"
 
-static utf8proc_int32_t plain_space(utf8proc_int32_t character, UNUSED void *unused)
-{
-    bool is_space = character == 0x200B || utf8proc_category(character) == UTF8PROC_CATEGORY_ZS;
-    return is_space ? ' ' : character;
-}
-
-static bool has_prohibited_character(const utf8proc_uint8_t *text)
-{
-    bool has_left_to_right = false;
-    bool has_right_to_left = false;
-    while (*text != 0) {
-        utf8proc_int32_t character;
-        text += utf8proc_iterate(text, -1, &character);
-        const utf8proc_property_t *property = utf8proc_get_property(character);
-        if (property->category == UTF8PROC_CATEGORY_CN ||
-            property->category >= UTF8PROC_CATEGORY_ZL)
-            return true;
-        has_left_to_right |= property->bidi_class == UTF8PROC_BIDI_CLASS_L;
-        has_right_to_left |= property->bidi_class == UTF8PROC_BIDI_CLASS_R ||
-                             property->bidi_class == UTF8PROC_BIDI_CLASS_AL;
-    }
-    return has_left_to_right && has_right_to_left;
-}
+enum {
+    PREPARED_BYTES_MAX = 8192 /* Preparing takes quadratic time. */
+};
 
 /* SASLprep (RFC 4013), for free(). NULL where it refuses: clients then use the bytes as they are.
  */
 static char *prepare(const char *password)
 {
-    utf8proc_uint8_t *prepared = NULL;
-    utf8proc_ssize_t length = utf8proc_map_custom(
-        (const utf8proc_uint8_t *)password, 0, &prepared,
-        UTF8PROC_NULLTERM | UTF8PROC_STABLE | UTF8PROC_COMPOSE | UTF8PROC_COMPAT | UTF8PROC_IGNORE,
-        plain_space, NULL);
-    if (length > 0 && !has_prohibited_character(prepared))
-        return (char *)prepared;
+    char *prepared = NULL;
+    if (strlen(password) > PREPARED_BYTES_MAX ||
+        stringprep_profile(password, &prepared, "SASLprep", STRINGPREP_NO_UNASSIGNED) !=
+            STRINGPREP_OK)
+        return NULL;
+    if (prepared[0] != '\0')
+        return prepared;
     free(prepared);
     return NULL;
 }

@@ -340,7 +340,13 @@ static Status read_text_row(CopyReader *reader, Arena *arena, Value *fields, boo
     else
         error_set(err, SQLSTATE_BAD_COPY_FILE_FORMAT, "missing data for column \"%s\"",
                   names.items[count]);
-    suggest_delimiter(reader, err);
+    if (text_trim(reader->line).length == 0)
+        error_hint(err, "The line is blank. Remove it.");
+    else if (count == names.count + 1 &&
+             reader->line.data[reader->line.length - 1] == reader->format->delimiter)
+        error_hint(err, "The line ends with a delimiter, which starts another field.");
+    else
+        suggest_delimiter(reader, err);
     return STATUS_ERROR;
 }
 
@@ -385,6 +391,7 @@ static Status start_decoding(CopyReader *reader, Error *err)
     TRY(want(reader, mark.length, err));
     Bytes data = unread(reader);
     if (looks_like_utf16(data)) {
+        reader->line_number = 1;
         Status status = utf8_validate(data, err);
         error_hint(err, "The data looks like UTF-16. Save it as UTF-8.");
         return status;

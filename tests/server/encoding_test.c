@@ -56,6 +56,8 @@ static void test_copy_reads_files_as_they_are_saved(void **state)
         {"FORMAT csv", DATA("1;\"a;b\"\n"), "DELIMITER ';'"},
         {"FORMAT csv", DATA("1\ta,b,c\n"), "DELIMITER E'\\t'"},
         {"FORMAT csv, HEADER match", DATA("n|s\n"), "DELIMITER '|'"},
+        {"FORMAT csv", DATA("1,a\r\n\r\n"), "blank"},
+        {"FORMAT csv", DATA("1,a,\n"), "ends with a delimiter"},
         {"FORMAT text", DATA("1,a\n"), "FORMAT csv"},
     };
     TestServer *server = *state;
