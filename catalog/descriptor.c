@@ -78,6 +78,11 @@ static int compare_constraint_names(const void *a, const void *b)
     return strcmp((*(const Constraint *const *)a)->name, (*(const Constraint *const *)b)->name);
 }
 
+static int compare_trigger_names(const void *a, const void *b)
+{
+    return strcmp((*(const Trigger *const *)a)->name, (*(const Trigger *const *)b)->name);
+}
+
 static ConstraintList constraints_by_name(Arena *arena, ObjectList children)
 {
     ConstraintList constraints = {0};
@@ -101,12 +106,17 @@ static Status describe_parts(Catalog *catalog, Relation *relation, Error *err)
         if (child->class == OBJECT_DEFAULT) {
             Column *column = (Column *)&relation->columns[child->column_default.column];
             column->default_expression = child->column_default.expression;
+        } else if (child->class == OBJECT_TRIGGER) {
+            LIST_APPEND(arena, &relation->triggers, &child->trigger);
         } else if (child->class == OBJECT_RELATION) {
             const Index *index;
             TRY(describe_index(catalog, child, &index, err));
             LIST_APPEND(arena, &relation->indexes, index);
         }
     }
+    if (relation->triggers.count > 1)
+        qsort(relation->triggers.items, relation->triggers.count, sizeof *relation->triggers.items,
+              compare_trigger_names);
 
     ObjectList dependents;
     TRY(store_dependents(catalog_store(catalog), relation->oid, OBJECT_CONSTRAINT, arena,
@@ -167,6 +177,7 @@ static Status load_relation(Catalog *catalog, Oid oid, const Relation **loaded, 
                    .owner = object->owner,
                    .kind = definition->kind,
                    .is_temporary = object->is_temporary,
+                   .ignores_foreign_keys = definition->ignores_foreign_keys,
                    .is_populated = !definition->is_unpopulated,
                    .tree = definition->tree,
                    .row_type = definition->row_type,

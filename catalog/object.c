@@ -97,6 +97,8 @@ const char *object_class_noun(ObjectClass class)
         [OBJECT_CONSTRAINT] = "constraint",
         [OBJECT_DEFAULT] = "default value",
         [OBJECT_ROUTINE] = "function",
+        [OBJECT_TRIGGER] = "trigger",
+        [OBJECT_EXTENSION] = "extension",
     };
     return nouns[class];
 }

@@ -23,6 +23,8 @@ typedef enum ObjectClass {
     OBJECT_CONSTRAINT,
     OBJECT_DEFAULT, /* A column's default, or the expression that generates it. */
     OBJECT_ROUTINE,
+    OBJECT_TRIGGER,
+    OBJECT_EXTENSION,
 } ObjectClass;
 
 /* What becomes of an object when something it depends on is dropped. */
@@ -93,7 +95,8 @@ typedef struct RelationDefinition {
     Oid row_type;
     ColumnDefinitionList columns;
     CommitAction on_commit;
-    bool is_unlogged; /* Only shown: it is logged all the same. */
+    bool ignores_foreign_keys; /* After DISABLE TRIGGER ALL. */
+    bool is_unlogged;          /* Only shown: it is logged all the same. */
 
     Bytes query; /* These three are of a view or materialized view. */
     Oid rule;    /* What pg_rewrite knows the query as. */
@@ -175,6 +178,7 @@ typedef struct Object {
         Constraint constraint; /* Its `relation` is zero if it is a domain's. */
         DefaultDefinition column_default;
         RoutineDefinition routine;
+        Trigger trigger;
     };
 
     RowId row;

@@ -218,6 +218,7 @@ static const Field relation_fields[] = {
     NUMBER(23, relation.sequence.rule.cycles),
     NUMBER(24, relation.sequence.start),
     NUMBER(25, relation.sequence.cache),
+    NUMBER(26, relation.ignores_foreign_keys),
     {0},
 };
 
@@ -272,6 +273,22 @@ static const Field routine_fields[] = {
     {0},
 };
 
+static const Field trigger_fields[] = {
+    NUMBER(1, trigger.function),
+    LIST_OF(2, trigger.arguments, string_fields),
+    NUMBER(3, trigger.mode),
+    NUMBER(4, trigger.is_before),
+    NUMBER(5, trigger.is_for_row),
+    NUMBER(6, trigger.events),
+    LIST_OF(7, trigger.columns, int_fields),
+    BYTES(8, trigger.condition),
+    NUMBER(9, trigger.is_constraint),
+    NUMBER(10, trigger.is_deferrable),
+    NUMBER(11, trigger.initially_deferred),
+    NUMBER(12, trigger.other_table),
+    {0},
+};
+
 static const Field default_fields[] = {
     NUMBER(1, column_default.column),
     BYTES(2, column_default.expression),
@@ -288,6 +305,8 @@ static const Field *const class_fields[] = {
     [OBJECT_CONSTRAINT] = constraint_fields,
     [OBJECT_DEFAULT] = default_fields,
     [OBJECT_ROUTINE] = routine_fields,
+    [OBJECT_TRIGGER] = trigger_fields,
+    [OBJECT_EXTENSION] = (const Field[]){{0}},
 };
 /* clang-format on */
 
@@ -422,6 +441,10 @@ Status object_decode(Bytes row, Arena *arena, Object **object, Error *err)
     if (class == OBJECT_CONSTRAINT) {
         decoded->constraint.oid = decoded->oid;
         decoded->constraint.name = decoded->name;
+    }
+    if (class == OBJECT_TRIGGER) {
+        decoded->trigger.oid = decoded->oid;
+        decoded->trigger.name = decoded->name;
     }
     *object = decoded;
     return STATUS_OK;

@@ -95,9 +95,10 @@ static KeyList keys_of(const ObjectStore *store, const Object *object, Arena *ar
                 key_ending_in(key_of_class(store, arena, KEY_CLASS, object->class), object->oid));
     if (object->name != NULL) {
         Buffer key = key_of_name(store, arena, object->class, object->schema, object->name);
-        Oid qualifier = object->class == OBJECT_CONSTRAINT ? object->parent
-                        : object->class == OBJECT_ROUTINE  ? object->oid
-                                                           : OID_NONE;
+        Oid qualifier = object->class == OBJECT_CONSTRAINT || object->class == OBJECT_TRIGGER
+                            ? object->parent
+                        : object->class == OBJECT_ROUTINE ? object->oid
+                                                          : OID_NONE;
         LIST_APPEND(arena, &keys, key_ending_in(key, qualifier));
     }
     if (object->parent != OID_NONE)

@@ -46,7 +46,8 @@ void store_end_view(ObjectStore *store);
 
 Status store_read(ObjectStore *store, Oid oid, Arena *arena, Object **object, Error *err);
 
-/* `schema` is zero for what is not in one. Only constraints and routines can share a name. */
+/* `schema` is zero for what is not in one. Only constraints, triggers and routines can share a
+ * name. */
 Status store_find(ObjectStore *store, ObjectClass class, Oid schema, const char *name, Arena *arena,
                   Object **object, Error *err);
 Status store_find_all(ObjectStore *store, ObjectClass class, Oid schema, const char *name,

@@ -8,6 +8,7 @@
 
 #include "base/list.h"
 #include "catalog/acl.h"
+#include "catalog/trigger.h"
 #include "mvcc/counter.h"
 #include "types/row.h"
 
@@ -139,6 +140,8 @@ typedef struct Relation {
     IndexList indexes;            /* In order of creation. */
     ConstraintList constraints;   /* In order of name. */
     ConstraintList referenced_by; /* Foreign keys that point here, in order of creation. */
+    TriggerList triggers;         /* In order of name. */
+    bool ignores_foreign_keys;
 
     Bytes query;                       /* Of a view. */
     Oid indexed_relation;              /* Of an index. */

@@ -24,6 +24,7 @@ typedef struct Context {
     size_t work_bytes; /* work_mem */
     size_t maintenance_work_bytes;
     bool is_read_only;
+    bool is_replica; /* By session_replication_role: no ordinary trigger or foreign key acts. */
 
     /* The settings of these names. The planner avoids what is off, where it has a choice. */
     bool enable_seqscan;

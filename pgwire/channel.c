@@ -122,6 +122,16 @@ Status channel_fill(Channel *channel, size_t count, Error *err)
     return STATUS_OK;
 }
 
+bool channel_await_bell(const Channel *channel, int bell)
+{
+    if (channel->input.length > channel->input_taken || channel->backlog.length > 0)
+        return false;
+    int64_t left = MAX(0, channel->deadline - clock_steady()) / MICROSECONDS_PER_MILLISECOND;
+    struct pollfd requests[] = {{channel->socket, POLLIN, 0}, {bell, POLLIN, 0}};
+    int count = poll(requests, 2, channel->deadline != 0 ? (int)MIN(left, INT32_MAX) : -1);
+    return count < 0 ? errno == EINTR : count > 0 && requests[0].revents == 0;
+}
+
 void channel_pin(Channel *channel)
 {
     if (channel->pinned.data != NULL)

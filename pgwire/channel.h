@@ -50,6 +50,10 @@ static inline Status channel_read(Channel *channel, size_t count, Bytes *bytes, 
     return STATUS_OK;
 }
 
+/* Waits until there is something to read, the deadline passes, or the descriptor `bell` is
+ * readable. True for the last alone. */
+bool channel_await_bell(const Channel *channel, int bell);
+
 /* Makes the bytes that were read last outlive further reads, until channel_unpin(). Only the first
  * call since then has any effect. */
 void channel_pin(Channel *channel);

@@ -34,12 +34,41 @@ static void put_cancel_key(Connection *connection)
     message_end(output, start);
 }
 
+static Status put_notifications(Connection *connection, Error *err)
+{
+    Buffer *output = &connection->channel.output;
+    for (Notification notification;
+         session_next_notification(connection->session, &notification);) {
+        size_t start = message_begin(output, BACKEND_NOTIFICATION);
+        buffer_append_be32(output, (uint32_t)notification.sender);
+        message_put_string(output, notification.channel);
+        message_put_string(output, notification.payload);
+        message_end(output, start);
+        TRY(channel_flush_if_full(&connection->channel, err));
+    }
+    return STATUS_OK;
+}
+
+/* Passes notifications on until the client has something to say. */
+static Status await_request(Connection *connection, Error *err)
+{
+    int bell = session_notification_bell(connection->session);
+    if (bell < 0)
+        return STATUS_OK;
+    do {
+        TRY(put_notifications(connection, err));
+        TRY(channel_flush(&connection->channel, err));
+    } while (channel_await_bell(&connection->channel, bell));
+    return STATUS_OK;
+}
+
 static Status send_ready(Connection *connection, Error *err)
 {
     static const char codes[] = {
         [TRANSACTION_IDLE] = 'I', [TRANSACTION_IN_BLOCK] = 'T', [TRANSACTION_FAILED] = 'E'};
     Channel *channel = &connection->channel;
     put_changed_settings(connection);
+    TRY(put_notifications(connection, err));
     TransactionStatus status = session_ready(connection->session);
     message_put(&channel->output, BACKEND_READY, bytes_make(&codes[status], 1));
 
@@ -93,6 +122,7 @@ static Status converse(Connection *connection, Error *err)
     TRY(send_ready(connection, err));
     for (;;) {
         Message message;
+        TRY(await_request(connection, err));
         TRY(message_receive(&connection->channel, &message, err));
         connection->channel.deadline = 0;
         if (message.type == FRONTEND_TERMINATE)

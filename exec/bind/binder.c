@@ -164,13 +164,15 @@ Status bind_expression(Context *context, const AstExpr *syntax, const ExprReques
         [PURPOSE_INDEX_PREDICATE] = {CLAUSE_INDEX_PREDICATE, "WHERE",
                                      "functions in index predicate must be marked IMMUTABLE"},
         [PURPOSE_COPY_WHERE] = {CLAUSE_COPY_WHERE, "WHERE"},
+        [PURPOSE_TRIGGER_WHEN] = {CLAUSE_TRIGGER_WHEN, "WHEN"},
         [PURPOSE_INDEX_KEY] = {CLAUSE_INDEX_KEY, NULL,
                                "functions in index expression must be marked IMMUTABLE"},
         [PURPOSE_GENERATED] = {CLAUSE_GENERATED, NULL, "generation expression is not immutable"},
         [PURPOSE_ALTER_USING] = {CLAUSE_ALTER_USING},
         [PURPOSE_EXECUTE_ARGUMENT] = {CLAUSE_EXECUTE_ARGUMENT},
     };
-    Binder binder = {.context = context, .arena = arena, .is_stored = true};
+    Binder binder = {
+        .context = context, .arena = arena, .is_stored = true, .variables = request->variables};
     Scope *scope = scope_new(&binder, NULL);
     show_row(scope, request);
     Expr *expr;

@@ -88,6 +88,7 @@ typedef enum ExprPurpose {
     PURPOSE_DOMAIN_CHECK,    /* About VALUE. */
     PURPOSE_INDEX_PREDICATE, /* Immutable, as are index keys and generated columns. */
     PURPOSE_COPY_WHERE,
+    PURPOSE_TRIGGER_WHEN, /* A boolean about `variables`. */
     PURPOSE_INDEX_KEY,
     PURPOSE_GENERATED,
     PURPOSE_ALTER_USING,
@@ -102,6 +103,7 @@ typedef struct ExprRequest {
     const Relation *table;
     const Type *value_type; /* Or a domain's VALUE, which is ColumnId zero. */
     int32_t value_typmod;
+    Variables *variables;
 
     /* If set, the result is cast to it as for an assignment; `name` (of the column or domain) or
      * `number` (of the EXECUTE parameter, from one) goes in the error if it cannot be. */

@@ -46,6 +46,19 @@ Status deparse_expr(Context *context, const Expr *expr, DeparseNamer *namer, voi
     return finish(&printer);
 }
 
+Status deparse_expr_prettily(Context *context, const Expr *expr, DeparseNamer *namer, void *owner,
+                             Buffer *sql, Error *err)
+{
+    Printer printer = {.context = context,
+                       .sql = sql,
+                       .namer = namer,
+                       .owner = owner,
+                       .is_pretty = true,
+                       .err = err};
+    print_expr(&printer, expr, false);
+    return finish(&printer);
+}
+
 /* A user may pair any expression with any table. */
 static Status check_row_columns(Printer *printer, Bytes stored, int width, Error *err)
 {

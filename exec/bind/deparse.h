@@ -14,6 +14,8 @@ typedef Status DeparseNamer(void *owner, const Expr *expr, Buffer *sql, Error *e
 /* As EXPLAIN shows it. Columns that the expression binds itself are not asked about. */
 Status deparse_expr(Context *context, const Expr *expr, DeparseNamer *namer, void *owner,
                     Buffer *sql, Error *err);
+Status deparse_expr_prettily(Context *context, const Expr *expr, DeparseNamer *namer, void *owner,
+                             Buffer *sql, Error *err);
 
 /* As pg_get_expr() shows it. `table` is the row it is about; if NULL, column zero is VALUE. */
 Status deparse_stored_expr(Context *context, Bytes stored, const Relation *table, bool is_pretty,

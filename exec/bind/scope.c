@@ -39,6 +39,8 @@ const ClauseRules *clause_rules(Clause clause)
                                 .without_subqueries = "transform expression"},
         [CLAUSE_COPY_WHERE] = {"COPY FROM WHERE conditions",
                                .without_subqueries = "COPY FROM WHERE condition"},
+        [CLAUSE_TRIGGER_WHEN] = {"trigger WHEN conditions",
+                                 .without_subqueries = "trigger WHEN condition"},
         [CLAUSE_CALL_ARGUMENT] = {"CALL arguments", .without_subqueries = "CALL argument"},
         [CLAUSE_EXECUTE_ARGUMENT] = {"EXECUTE parameters",
                                      .without_subqueries = "EXECUTE parameter"},

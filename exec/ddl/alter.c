@@ -6,6 +6,7 @@
 #include "exec/ddl/routine.h"
 #include "exec/ddl/sequence.h"
 #include "exec/ddl/statements.h"
+#include "exec/ddl/trigger.h"
 
 /* The objects that keep to the schema and the owner of `object`. */
 static Status find_followers(Ddl *ddl, const Object *object, OidList *followers, Error *err)
@@ -110,6 +111,8 @@ static Status rename_alone(Ddl *ddl, Oid oid, const char *name, Object **object,
         Object *parent;
         TRY(ddl_read(ddl, (*object)->parent, &parent, err));
         TRY(constraint_require_free(ddl, parent, name, err));
+    } else if ((*object)->class == OBJECT_TRIGGER) {
+        TRY(trigger_require_free(ddl, (*object)->parent, name, err));
     } else if ((*object)->class == OBJECT_ROUTINE) {
         TRY(routine_require_free(ddl, *object, (*object)->schema, name, err));
     } else {
@@ -304,6 +307,11 @@ Status alter_object(Ddl *ddl, const AstAlter *syntax, Error *err)
     case AST_OBJECT_PROCEDURE:
     case AST_OBJECT_ROUTINE:
         return alter_routine(ddl, syntax, err);
+    case AST_OBJECT_TRIGGER: {
+        Object *trigger;
+        TRY(trigger_open(ddl, &syntax->name, LOCK_ACCESS_EXCLUSIVE, &trigger, err));
+        return rename_object(ddl, trigger->oid, first->new_name, err);
+    }
     case AST_OBJECT_EXTENSION:
         return error_unsupported(err, "ALTER EXTENSION");
     case AST_OBJECT_TYPE:

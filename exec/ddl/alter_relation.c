@@ -8,6 +8,7 @@
 #include "exec/ddl/options.h"
 #include "exec/ddl/sequence.h"
 #include "exec/ddl/statements.h"
+#include "exec/ddl/trigger.h"
 
 typedef enum Pass {
     PASS_DROP,
@@ -56,6 +57,8 @@ static const ActionRule rules[AST_RENAME_LABEL + 1] = {
     [AST_DROP_CONSTRAINT] = {"DROP CONSTRAINT", PASS_DROP, TABLES, 0},
     [AST_SET_OPTIONS] = {"SET", PASS_REST, STORED | VIEWS, WEAK},
     [AST_RESET_OPTIONS] = {"RESET", PASS_REST, STORED | VIEWS, WEAK},
+    [AST_SWITCH_TRIGGER] = {"ENABLE or DISABLE TRIGGER", PASS_REST, TABLES,
+                            LOCK_SHARE_ROW_EXCLUSIVE},
     [AST_SET_LOGGED] = {"SET LOGGED", PASS_REST, TABLES | SEQUENCES, 0},
     [AST_SET_UNLOGGED] = {"SET UNLOGGED", PASS_REST, TABLES | SEQUENCES, 0},
     [AST_TUNE_RELATION] = {"SET", PASS_REST, ANY_KIND, WEAK},
@@ -173,6 +176,8 @@ static Status run_action(Ddl *ddl, Oid oid, const AstAlterAction *action,
     case AST_SET_OPTIONS:
     case AST_RESET_OPTIONS:
         return alter_options(ddl, oid, action, err);
+    case AST_SWITCH_TRIGGER:
+        return triggers_switch(ddl, oid, action, err);
     case AST_SET_LOGGED:
     case AST_SET_UNLOGGED:
         return set_unlogged(ddl, oid, action->kind == AST_SET_UNLOGGED, err);

@@ -183,6 +183,9 @@ static Status refuse_dependent(Ddl *ddl, const TypeChange *change, const Object 
     }
     const char *view;
     TRY(describe_address(ddl_catalog(ddl), (Address){object->oid, 0}, ddl->arena, &view, err));
+    if (object->class == OBJECT_TRIGGER)
+        return error_raise(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
+                           "cannot alter type of a column used in a trigger definition");
     if (object->class == OBJECT_ROUTINE) {
         error_set(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
                   "cannot alter type of a column used by a function or procedure");
@@ -203,7 +206,8 @@ static Status find_affected(Ddl *ddl, TypeChange *change, Error *err)
         const Dependency *dependency = changed_dependency(change, object);
         if (dependency == NULL || object_is_relation(object, RELATION_SEQUENCE))
             continue;
-        if (object->class == OBJECT_DEFAULT || object->parent == OID_NONE)
+        if (object->class == OBJECT_DEFAULT || object->class == OBJECT_TRIGGER ||
+            object->parent == OID_NONE)
             return refuse_dependent(ddl, change, object, dependency->on.column_number - 1, err);
         TRY(note_affected(ddl, change, object, err));
     }

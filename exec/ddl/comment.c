@@ -1,9 +1,11 @@
 /* COMMENT. */
 #include "exec/ddl/constraint.h"
+#include "exec/ddl/extension.h"
 #include "exec/ddl/names.h"
 #include "exec/ddl/relation.h"
 #include "exec/ddl/routine.h"
 #include "exec/ddl/statements.h"
+#include "exec/ddl/trigger.h"
 
 static const LockMode comment_lock = LOCK_SHARE_UPDATE_EXCLUSIVE;
 
@@ -32,8 +34,9 @@ static Status find_subject(Ddl *ddl, const AstComment *syntax, Object **object, 
     case AST_OBJECT_DATABASE:
         return name_open_global(ddl, OBJECT_DATABASE, name->name, comment_lock, object, err);
     case AST_OBJECT_EXTENSION:
-        return error_raise(err, SQLSTATE_UNDEFINED_OBJECT, "extension \"%s\" does not exist",
-                           name->name);
+        return extension_open(ddl, name->name, comment_lock, object, err);
+    case AST_OBJECT_TRIGGER:
+        return trigger_open(ddl, name, comment_lock, object, err);
     case AST_OBJECT_FUNCTION:
     case AST_OBJECT_PROCEDURE:
     case AST_OBJECT_ROUTINE:

@@ -376,6 +376,12 @@ static Status find_named(Ddl *ddl, const AstName *name, ObjectList *found, Error
     for (int i = 0; i < schemas.count; i++) {
         TRY(store_find_all(ddl->store, OBJECT_CONSTRAINT, schemas.items[i], name->name, ddl->arena,
                            found, err));
+        ObjectList triggers;
+        TRY(store_find_all(ddl->store, OBJECT_TRIGGER, schemas.items[i], name->name, ddl->arena,
+                           &triggers, err));
+        for (int j = 0; j < triggers.count; j++)
+            if (triggers.items[j]->trigger.is_constraint)
+                LIST_APPEND(ddl->arena, found, triggers.items[j]);
         if (found->count > 0)
             return STATUS_OK;
     }
@@ -392,7 +398,9 @@ Status ddl_find_constraints(Context *context, AstNameList names, Arena *arena, O
         ObjectList found;
         TRY(find_named(&ddl, &names.items[i], &found, err));
         for (int j = 0; j < found.count; j++) {
-            if (!found.items[j]->constraint.is_deferrable)
+            const Object *object = found.items[j];
+            if (!(object->class == OBJECT_TRIGGER ? object->trigger.is_deferrable
+                                                  : object->constraint.is_deferrable))
                 return error_raise(err, SQLSTATE_WRONG_OBJECT_TYPE,
                                    "constraint \"%s\" is not deferrable", names.items[i].name);
             LIST_APPEND(arena, constraints, found.items[j]->oid);

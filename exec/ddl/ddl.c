@@ -2,11 +2,13 @@
 
 #include "exec/ddl/alter.h"
 #include "exec/ddl/drop.h"
+#include "exec/ddl/extension.h"
 #include "exec/ddl/index.h"
 #include "exec/ddl/relation.h"
 #include "exec/ddl/routine.h"
 #include "exec/ddl/sequence.h"
 #include "exec/ddl/statements.h"
+#include "exec/ddl/trigger.h"
 
 Status ddl_dispatch(Ddl *ddl, const AstStatement *statement, Error *err)
 {
@@ -28,8 +30,9 @@ Status ddl_dispatch(Ddl *ddl, const AstStatement *statement, Error *err)
     case STATEMENT_CREATE_DATABASE:
         return database_create(ddl, &statement->create_named, err);
     case STATEMENT_CREATE_EXTENSION:
-        return error_raise(err, SQLSTATE_FEATURE_NOT_SUPPORTED, "extension \"%s\" is not available",
-                           statement->create_named.name);
+        return extension_create(ddl, &statement->create_named, err);
+    case STATEMENT_CREATE_TRIGGER:
+        return trigger_create(ddl, &statement->create_trigger, err);
     case STATEMENT_CREATE_ENUM:
         return enum_create(ddl, &statement->create_type, err);
     case STATEMENT_CREATE_COMPOSITE:

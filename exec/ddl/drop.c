@@ -2,10 +2,12 @@
 
 #include "catalog/cascade.h"
 #include "exec/ddl/concurrent.h"
+#include "exec/ddl/extension.h"
 #include "exec/ddl/index.h"
 #include "exec/ddl/names.h"
 #include "exec/ddl/routine.h"
 #include "exec/ddl/statements.h"
+#include "exec/ddl/trigger.h"
 #include "exec/introspect/describe.h"
 
 enum {
@@ -172,10 +174,11 @@ static Status refuse_system_object(const char *noun, const char *name, Error *er
 static Status find_target(Ddl *ddl, AstObjectKind kind, const AstName *name, Oid *oid, Error *err)
 {
     Object *object;
-    if (kind == AST_OBJECT_EXTENSION)
-        return error_raise(err, SQLSTATE_UNDEFINED_OBJECT, "extension \"%s\" does not exist",
-                           name->name);
-    if (object_kind_is_routine(kind)) {
+    if (kind == AST_OBJECT_EXTENSION) {
+        TRY(extension_open(ddl, name->name, LOCK_ACCESS_EXCLUSIVE, &object, err));
+    } else if (kind == AST_OBJECT_TRIGGER) {
+        TRY(trigger_open(ddl, name, LOCK_ACCESS_EXCLUSIVE, &object, err));
+    } else if (object_kind_is_routine(kind)) {
         TRY(routine_open(ddl, kind, name, LOCK_ACCESS_EXCLUSIVE, &object, err));
     } else if (kind == AST_OBJECT_SCHEMA) {
         TRY(name_open_global(ddl, OBJECT_SCHEMA, name->name, LOCK_ACCESS_EXCLUSIVE, &object, err));

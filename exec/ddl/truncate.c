@@ -3,6 +3,7 @@
 #include "exec/ddl/relation.h"
 #include "exec/ddl/sequence.h"
 #include "exec/ddl/statements.h"
+#include "exec/run/triggers.h"
 
 /* Adds the tables whose foreign keys point at `table`, or without CASCADE, refuses them. */
 static Status add_referencing(Ddl *ddl, const Relation *table, bool cascade, OidList *tables,
@@ -42,6 +43,16 @@ static Status restart_sequences(Ddl *ddl, Oid table, Error *err)
     return STATUS_OK;
 }
 
+static Status fire_triggers(Ddl *ddl, OidList tables, bool is_before, Error *err)
+{
+    for (int i = 0; i < tables.count; i++) {
+        const Relation *table;
+        TRY(ddl_relation(ddl, tables.items[i], &table, err));
+        TRY(triggers_on_truncate(ddl->context, table, is_before, err));
+    }
+    return STATUS_OK;
+}
+
 Status tables_truncate(Ddl *ddl, const AstTruncate *syntax, Error *err)
 {
     OidList tables = {0};
@@ -59,10 +70,11 @@ Status tables_truncate(Ddl *ddl, const AstTruncate *syntax, Error *err)
         TRY(ddl_require_unused(ddl, table, "TRUNCATE", err));
         TRY(add_referencing(ddl, table, syntax->cascade, &tables, err));
     }
+    TRY(fire_triggers(ddl, tables, true, err));
     for (int i = 0; i < tables.count; i++) {
         TRY(table_empty(ddl, tables.items[i], err));
         if (syntax->restarts_identity)
             TRY(restart_sequences(ddl, tables.items[i], err));
     }
-    return STATUS_OK;
+    return fire_triggers(ddl, tables, false, err);
 }

@@ -1,5 +1,6 @@
 /* Functions on bytes: digests, text encodings of bytea, and single bytes and bits. */
 #include <openssl/evp.h>
+#include <openssl/hmac.h>
 #include <openssl/rand.h>
 
 #include <inttypes.h>
@@ -39,14 +40,59 @@ SCALAR_FUNCTION(md5)
     return give_buffer(result, &text, err);
 }
 
+/* The last argument names the method, and with three the second is a key. */
+SCALAR_FUNCTION(named_digest)
+{
+    const char *name = arena_string(call->arena, arg_bytes(call, call->count - 1));
+    const EVP_MD *method = EVP_get_digestbyname(name);
+    if (method == NULL)
+        return invalid_parameter(err, "Cannot use \"%s\": No such hash algorithm", name);
+    if (call->count == 2)
+        return digest(call, method, result, err);
+    uint8_t *bytes = arena_allocate(call->arena, EVP_MAX_MD_SIZE);
+    unsigned size;
+    const void *key = call->args[1].length > 0 ? call->args[1].data : bytes;
+    if (!HMAC(method, key, (int)call->args[1].length, call->args[0].data, call->args[0].length,
+              bytes, &size))
+        return invalid_parameter(err, "Cannot use \"%s\" for an HMAC", name);
+    return give_bytes(result, bytes_make(bytes, size));
+}
+
+static Status draw_bytes(const Call *call, int64_t count, Value *result, Error *err)
+{
+    if (count < 1 || count > 1024)
+        return invalid_parameter(err, "Length not in range");
+    uint8_t *bytes = arena_allocate(call->arena, count);
+    if (RAND_bytes(bytes, (int)count) != 1)
+        return error_raise(err, SQLSTATE_INTERNAL_ERROR, "could not generate random values");
+    return give_bytes(result, bytes_make(bytes, count));
+}
+
+SCALAR_FUNCTION(random_bytes)
+{
+    return draw_bytes(call, arg_integer(call, 0), result, err);
+}
+
+/* Marks the first bytes as a UUID of RFC 4122. */
+static Status give_uuid(const Call *call, Bytes bytes, int64_t version, Value *result, Error *err)
+{
+    if (bytes.length < UUID_BYTES)
+        return invalid_parameter(err, "a UUID needs %d bytes", UUID_BYTES);
+    uint8_t *uuid = arena_copy(call->arena, bytes.data, UUID_BYTES);
+    uuid[6] = (uuid[6] & 0x0F) | (version & 0x0F) << 4;
+    uuid[8] = (uuid[8] & 0x3F) | 0x80;
+    return give_bytes(result, bytes_make(uuid, UUID_BYTES));
+}
+
+SCALAR_FUNCTION(uuid_from_bytes)
+{
+    return give_uuid(call, arg_bytes(call, 0), arg_integer(call, 1), result, err);
+}
+
 SCALAR_FUNCTION(random_uuid)
 {
-    uint8_t *uuid = arena_allocate(call->arena, UUID_BYTES);
-    if (RAND_bytes(uuid, UUID_BYTES) != 1)
-        return error_raise(err, SQLSTATE_INTERNAL_ERROR, "could not generate random values");
-    uuid[6] = (uuid[6] & 0x0F) | 0x40; /* Version 4. */
-    uuid[8] = (uuid[8] & 0x3F) | 0x80; /* The variant of RFC 4122. */
-    return give_bytes(result, bytes_make(uuid, UUID_BYTES));
+    TRY(draw_bytes(call, UUID_BYTES, result, err));
+    return give_uuid(call, value_bytes(*result), 4, result, err);
 }
 
 static void base64_encode(Bytes bytes, Buffer *text)
@@ -219,6 +265,12 @@ static const Builtin rows[] = {
     {SCALAR(1714, "convert_from", (BYTEA, NAME), TEXT, convert), .volatility = STABLE},
     {SCALAR(1717, "convert_to", (TEXT, NAME), BYTEA, convert), .volatility = STABLE},
     {SCALAR(6163, "bit_count", (BYTEA), INT8, count_bits)},
+
+    /* What the extensions are made of. */
+    {SCALAR(9210, "sengi_digest", (BYTEA, TEXT), BYTEA, named_digest)},
+    {SCALAR(9211, "sengi_hmac", (BYTEA, BYTEA, TEXT), BYTEA, named_digest)},
+    {SCALAR(9212, "sengi_random_bytes", (INT4), BYTEA, random_bytes), .volatility = VOLATILE},
+    {SCALAR(9213, "sengi_uuid", (BYTEA, INT4), UUID, uuid_from_bytes)},
 };
 
 const BuiltinTable binary_builtins = {rows, COUNT_OF(rows)};

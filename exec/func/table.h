@@ -52,17 +52,19 @@ typedef struct BuiltinTable {
     X(lock_builtins) \
     X(lookup_builtins) \
     X(lsn_builtins) \
+    X(notify_builtins) \
     X(number_format_builtins) \
     X(numeric_aggregate_builtins) \
     X(numeric_builtins) \
     X(privilege_builtins) \
     X(regex_builtins) \
-    X(schedule_builtins) \
     X(routine_builtins) \
+    X(schedule_builtins) \
     X(sequence_builtins) \
     X(session_builtins) \
     X(text_builtins) \
     X(text_parse_builtins) \
+    X(trigger_builtins) \
     /* In alphabetical order. */
 /* clang-format on */
 

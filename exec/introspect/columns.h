@@ -8,6 +8,7 @@ enum {
     OID_OF_pg_attrdef = 2604,
     OID_OF_pg_attribute = 1249,
     OID_OF_pg_authid = 1260,
+    OID_OF_pg_available_extensions = 12081,
     OID_OF_pg_cast = 2605,
     OID_OF_pg_class = 1259,
     OID_OF_pg_collation = 3456,
@@ -17,6 +18,7 @@ enum {
     OID_OF_pg_depend = 2608,
     OID_OF_pg_description = 2609,
     OID_OF_pg_enum = 3501,
+    OID_OF_pg_extension = 3079,
     OID_OF_pg_index = 2610,
     OID_OF_pg_indexes = 12043,
     OID_OF_pg_language = 2612,
@@ -31,6 +33,7 @@ enum {
     OID_OF_pg_shdescription = 2396,
     OID_OF_pg_tables = 12033,
     OID_OF_pg_tablespace = 1213,
+    OID_OF_pg_trigger = 2620,
     OID_OF_pg_type = 1247,
     OID_OF_pg_user = 12014,
     OID_OF_pg_views = 12028,
@@ -47,6 +50,7 @@ enum {
     OID_OF_views = 13109,
     OID_OF_routines = 13150,
     OID_OF_parameters = 13151,
+    OID_OF_triggers = 13152,
 
     OID_FIRST_VIEW = 12000, /* Those from here on are views in PostgreSQL. */
 };
@@ -54,6 +58,29 @@ enum {
 /* clang-format off */
 #define COLUMNS_pg_am(C) \
     C(oid, OID) C(amname, NAME) C(amhandler, REGPROC) C(amtype, CHAR)
+
+#define COLUMNS_pg_extension(C) \
+    C(oid, OID) C(extname, NAME) C(extowner, OID) C(extnamespace, OID) \
+    C(extrelocatable, BOOL) C(extversion, TEXT) C(extconfig, OID_ARRAY) \
+    C(extcondition, TEXT_ARRAY)
+
+#define COLUMNS_pg_trigger(C) \
+    C(oid, OID) C(tgrelid, OID) C(tgparentid, OID) C(tgname, NAME) C(tgfoid, OID) \
+    C(tgtype, INT2) C(tgenabled, CHAR) C(tgisinternal, BOOL) C(tgconstrrelid, OID) \
+    C(tgconstrindid, OID) C(tgconstraint, OID) C(tgdeferrable, BOOL) C(tginitdeferred, BOOL) \
+    C(tgnargs, INT2) C(tgattr, INT2VECTOR) C(tgargs, BYTEA) C(tgqual, PG_NODE_TREE) \
+    C(tgoldtable, NAME) C(tgnewtable, NAME)
+
+#define COLUMNS_pg_available_extensions(C) \
+    C(name, NAME) C(default_version, TEXT) C(installed_version, TEXT) C(comment, TEXT)
+
+#define COLUMNS_triggers(C) \
+    C(trigger_catalog, NAME) C(trigger_schema, NAME) C(trigger_name, NAME) \
+    C(event_manipulation, VARCHAR) C(event_object_catalog, NAME) C(event_object_schema, NAME) \
+    C(event_object_table, NAME) C(action_order, INT4) C(action_condition, VARCHAR) \
+    C(action_statement, VARCHAR) C(action_orientation, VARCHAR) C(action_timing, VARCHAR) \
+    C(action_reference_old_table, NAME) C(action_reference_new_table, NAME) \
+    C(action_reference_old_row, NAME) C(action_reference_new_row, NAME) C(created, TIMESTAMPTZ)
 
 #define COLUMNS_pg_attrdef(C) \
     C(oid, OID) C(adrelid, OID) C(adnum, INT2) C(adbin, PG_NODE_TREE)

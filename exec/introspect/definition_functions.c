@@ -224,8 +224,6 @@ static const Builtin rows[] = {
     {SCALAR(2504, "pg_get_ruledef", (OID, BOOL), TEXT, get_rule), .volatility = STABLE},
     {SCALAR(1665, "pg_get_serial_sequence", (TEXT, TEXT), TEXT, get_serial_sequence),
      .volatility = STABLE},
-    {SCALAR(1662, "pg_get_triggerdef", (OID), TEXT, get_nothing), .volatility = STABLE},
-    {SCALAR(2730, "pg_get_triggerdef", (OID, BOOL), TEXT, get_nothing), .volatility = STABLE},
     {SCALAR(3352, "pg_get_partkeydef", (OID), TEXT, get_nothing), .volatility = STABLE},
     {SCALAR(3408, "pg_get_partition_constraintdef", (OID), TEXT, get_nothing),
      .volatility = STABLE},

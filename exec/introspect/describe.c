@@ -24,6 +24,8 @@ static Status describe_part(Catalog *catalog, const Object *part, Arena *arena, 
                          arena, &parent, err));
     if (is_default)
         *text = arena_format(arena, "default value for %s", parent);
+    else if (part->class == OBJECT_TRIGGER)
+        *text = arena_format(arena, "trigger %s on %s", part->name, parent);
     else if (part->constraint.relation == OID_NONE)
         *text = arena_format(arena, "constraint %s", part->name);
     else

@@ -3,6 +3,7 @@ sources += files(
   'definition_functions.c',
   'describe.c',
   'empty_tables.c',
+  'extensions.c',
   'fixed.c',
   'lookup_functions.c',
   'object_tables.c',
@@ -13,6 +14,7 @@ sources += files(
   'rows.c',
   'standard_tables.c',
   'summary_tables.c',
+  'triggers.c',
   'type_functions.c',
   'type_tables.c',
 )

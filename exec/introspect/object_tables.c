@@ -126,7 +126,7 @@ PRODUCER(pg_user)
 
 static Status scan_database(VirtualScan *scan, ObjectVisitor *visit, Error *err)
 {
-    for (ObjectClass class = OBJECT_SCHEMA; class <= OBJECT_ROUTINE; class ++)
+    for (ObjectClass class = OBJECT_SCHEMA; class <= OBJECT_EXTENSION; class ++)
         TRY(scan_keyed(scan, class, BY_OID, visit, err));
     return STATUS_OK;
 }
@@ -143,14 +143,14 @@ static Status emit_dependency(VirtualScan *scan, const Object *object, const Dep
     /* In PostgreSQL it is a view's rule, and not the view, that depends on what it reads. */
     bool is_of_rule = object->class == OBJECT_RELATION && object->relation.rule != OID_NONE &&
                       dependency->own_column_number == 0 && target->class != OBJECT_SCHEMA;
-    return EMIT(pg_depend,
-                .classid = number(is_of_rule ? OID_OF_pg_rewrite : catalog_table_of(object->class)),
-                .objid = number(is_of_rule ? object->relation.rule : object->oid),
-                .objsubid = number(dependency->own_column_number),
-                .refclassid = number(catalog_table_of(target->class)),
-                .refobjid = number(target->oid),
-                .refobjsubid = number(dependency->on.column_number),
-                .deptype = number("nai"[dependency->kind]));
+    return EMIT(
+        pg_depend,
+        .classid = number(is_of_rule ? OID_OF_pg_rewrite : catalog_table_of(object->class)),
+        .objid = number(is_of_rule ? object->relation.rule : object->oid),
+        .objsubid = number(dependency->own_column_number),
+        .refclassid = number(catalog_table_of(target->class)), .refobjid = number(target->oid),
+        .refobjsubid = number(dependency->on.column_number),
+        .deptype = number(target->class == OBJECT_EXTENSION ? 'e' : "nai"[dependency->kind]));
 }
 
 static Status emit_dependencies(VirtualScan *scan, const Object *object, Error *err)

@@ -20,6 +20,7 @@ Status count_parts(VirtualScan *scan, const Object *relation, PartCounts *counts
     TRY(store_children(store, relation->oid, scan->arena, &objects, err));
     for (int i = 0; i < objects.count; i++) {
         counts->indexes += objects.items[i]->class == OBJECT_RELATION;
+        counts->triggers += objects.items[i]->class == OBJECT_TRIGGER;
         counts->checks += object_is_constraint(objects.items[i], CONSTRAINT_CHECK);
     }
     TRY(store_dependents(store, relation->oid, OBJECT_CONSTRAINT, scan->arena, &objects, err));
@@ -67,7 +68,7 @@ static Status emit_class(VirtualScan *scan, const Object *object, Error *err)
                 .relkind = number(kind), .relnatts = number(relation->columns.count),
                 .relchecks = number(counts.checks),
                 .relhasrules = value_bool(relation->rule != OID_NONE),
-                .relhastriggers = value_bool(counts.foreign_keys > 0),
+                .relhastriggers = value_bool(counts.foreign_keys + counts.triggers > 0),
                 .relispopulated = value_bool(!relation->is_unpopulated),
                 .relreplident = number(is_heap ? 'd' : 'n'),
                 .relfrozenxid = number(is_heap ? FIRST_TRANSACTION_ID : 0),

@@ -53,6 +53,8 @@ extern const TableSet type_tables;
 extern const TableSet object_tables;
 extern const TableSet summary_tables;
 extern const TableSet standard_tables;
+extern const TableSet trigger_tables;
+extern const TableSet extension_tables;
 extern const TableSet empty_tables;
 
 Status emit_row(VirtualScan *scan, const VirtualColumn *columns, int count, const void *row,
@@ -128,6 +130,7 @@ char type_storage(const Type *type);
 typedef struct PartCounts {
     int indexes;
     int checks;
+    int triggers;
     int foreign_keys; /* In either direction. */
 } PartCounts;
 

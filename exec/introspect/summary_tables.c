@@ -27,7 +27,7 @@ static Status emit_table(VirtualScan *scan, const Object *object, Error *err)
     TRY(count_parts(scan, object, &counts, err));
     return EMIT(pg_tables, .schemaname = names.schema, .tablename = names.relation,
                 .tableowner = names.owner, .hasindexes = value_bool(counts.indexes > 0),
-                .hastriggers = value_bool(counts.foreign_keys > 0));
+                .hastriggers = value_bool(counts.foreign_keys + counts.triggers > 0));
 }
 
 PRODUCER(pg_tables)

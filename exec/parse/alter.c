@@ -185,8 +185,8 @@ static void refuse_missing_actions(Parser *p)
         {"DISABLE ROW LEVEL SECURITY", "row-level security"},
         {"FORCE ROW LEVEL SECURITY", "row-level security"},
         {"NO FORCE ROW LEVEL SECURITY", "row-level security"},
-        {"ENABLE", "enabling a trigger or rule"},
-        {"DISABLE", "disabling a trigger or rule"},
+        {"ENABLE", "enabling a rule"},
+        {"DISABLE", "disabling a rule"},
         {"DEPENDS ON EXTENSION", "DEPENDS ON EXTENSION"},
         {"NO DEPENDS ON EXTENSION", "DEPENDS ON EXTENSION"},
     };
@@ -223,7 +223,8 @@ static bool parse_optional_owner(Parser *p, AstAlterAction *action)
 static AstAlterAction parse_relation_action(Parser *p)
 {
     AstAlterAction action = {.position = here(p)};
-    if (parse_optional_constraint_change(p, &action) || parse_optional_owner(p, &action))
+    if (parse_optional_constraint_change(p, &action) || parse_optional_owner(p, &action) ||
+        parse_optional_trigger_switch(p, &action))
         return action;
     if (take(p, KW_ADD)) {
         parse_addition(p, &action);
@@ -356,6 +357,8 @@ static bool parse_optional_sole_action(Parser *p, AstObjectKind object, AstAlter
                     object_kind_is_routine(object);
     if (take(p, KW_RENAME)) {
         parse_rename(p, object, action);
+    } else if (object == AST_OBJECT_TRIGGER) {
+        parser_syntax_error(p);
     } else if (can_move && parser_take_phrase(p, "SET SCHEMA")) {
         action->kind = AST_SET_SCHEMA;
         action->new_name = parse_name(p);
@@ -398,6 +401,7 @@ void parse_alter(Parser *p, AstStatement *statement)
         [AST_OBJECT_SCHEMA] = "ALTER SCHEMA",
         [AST_OBJECT_DATABASE] = "ALTER DATABASE",
         [AST_OBJECT_EXTENSION] = "ALTER EXTENSION",
+        [AST_OBJECT_TRIGGER] = "ALTER TRIGGER",
         [AST_OBJECT_ROUTINE] = "ALTER ROUTINE",
         [AST_OBJECT_PROCEDURE] = "ALTER PROCEDURE",
         [AST_OBJECT_FUNCTION] = "ALTER FUNCTION",

@@ -114,6 +114,11 @@ typedef struct AstVacuum {
     LIST(AstVacuumTable) tables;
 } AstVacuum;
 
+typedef struct AstNotify {
+    const char *channel;
+    const char *payload;
+} AstNotify;
+
 /* Each kind names the member it uses. */
 typedef enum AstStatementKind {
     STATEMENT_QUERY, /* query */
@@ -131,6 +136,7 @@ typedef enum AstStatementKind {
     STATEMENT_CREATE_COMPOSITE,         /* create_type */
     STATEMENT_CREATE_DOMAIN,            /* create_type */
     STATEMENT_CREATE_ROUTINE,           /* create_routine */
+    STATEMENT_CREATE_TRIGGER,           /* create_trigger */
     STATEMENT_ALTER,                    /* alter */
     STATEMENT_DROP,                     /* drop */
     STATEMENT_TRUNCATE,                 /* truncate */
@@ -163,6 +169,8 @@ typedef enum AstStatementKind {
     STATEMENT_EXPLAIN,                 /* explain */
     STATEMENT_VACUUM,                  /* vacuum */
     STATEMENT_ANALYZE,                 /* vacuum */
+    STATEMENT_NOTIFY,                  /* notify */
+    STATEMENT_LISTEN,                  /* name */
     STATEMENT_UNLISTEN,                /* name, or NULL for all */
     STATEMENT_CALL,                    /* query: a SELECT of the call alone */
     STATEMENT_DO,                      /* options: "as" and "language" */
@@ -185,6 +193,8 @@ struct AstStatement {
         AstCreateType create_type;
         AstCreateRoutine create_routine;
         AstOptionList options;
+        AstCreateTrigger create_trigger;
+        AstNotify notify;
         AstAlter alter;
         AstDrop drop;
         AstTruncate truncate;

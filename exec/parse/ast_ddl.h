@@ -32,6 +32,7 @@ typedef enum AstObjectKind {
     AST_OBJECT_FUNCTION,
     AST_OBJECT_PROCEDURE,
     AST_OBJECT_ROUTINE,
+    AST_OBJECT_TRIGGER,
     AST_OBJECT_COLUMN, /* These three only in COMMENT. */
     AST_OBJECT_TABLE_CONSTRAINT,
     AST_OBJECT_DOMAIN_CONSTRAINT,
@@ -262,6 +263,16 @@ typedef struct AstCreateRoutine {
     LIST(AstStatement *) statements;
 } AstCreateRoutine;
 
+typedef struct AstCreateTrigger {
+    bool or_replace;
+    Trigger trigger; /* All that needs no lookup. */
+    AstName table;
+    StringList columns;
+    AstName other_table;
+    AstExpr *condition;
+    AstName function;
+} AstCreateTrigger;
+
 /* Each kind names the members it uses. In ALTER DOMAIN, those about a column have no `name`. In
  * ALTER TYPE, an attribute is a column. */
 typedef enum AstAlterKind {
@@ -284,6 +295,7 @@ typedef enum AstAlterKind {
     AST_SET_OPTIONS,         /* options: a relation's, a sequence's or a database's */
     AST_RESET_OPTIONS,       /* options */
     AST_SET_SETTING,         /* setting: a database's */
+    AST_SWITCH_TRIGGER,      /* trigger_mode, name (none for USER), cascade (for ALL) */
     AST_SET_LOGGED,
     AST_SET_UNLOGGED,
     AST_TUNE_RELATION,     /* SET WITHOUT OIDS, CLUSTER ON, and the like. */
@@ -311,6 +323,7 @@ typedef struct AstAlterAction {
     AstName collation;
     AstExpr *expr;
     AstOptionList options;
+    TriggerMode trigger_mode;
     AstRole *owner;
     AstStatement *setting;           /* A SET or RESET. */
     AstRoutineAttributes attributes; /* A routine's AST_SET_OPTIONS. */

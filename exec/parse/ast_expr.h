@@ -19,6 +19,7 @@ typedef struct AstName {
     const char *name;
     int position;
     struct AstSignature *signature; /* Of a routine, if its parameters were written. */
+    const char *part;               /* A trigger, say, of the table that the rest names. */
 } AstName;
 
 typedef struct AstIdentifier {

@@ -319,6 +319,8 @@ void parse_create(Parser *p, AstStatement *statement)
         parse_create_view(p, statement, persistence);
     } else if (persistence == AST_PERMANENT && (at(p, KW_FUNCTION) || at(p, KW_PROCEDURE))) {
         parse_create_routine(p, statement, or_replace);
+    } else if (persistence == AST_PERMANENT && (at(p, KW_TRIGGER) || at(p, KW_CONSTRAINT))) {
+        parse_create_trigger(p, statement, or_replace);
     } else if (or_replace) {
         parser_refuse_object_kind(p, "CREATE");
     } else if (take(p, KW_TABLE)) {

@@ -147,6 +147,11 @@ AstName parse_object_name(Parser *p, AstObjectKind kind);
 bool parse_optional_cascade(Parser *p);
 AstPersistence parse_optional_persistence(Parser *p);
 
+/* trigger.c */
+
+void parse_create_trigger(Parser *p, AstStatement *statement, bool or_replace);
+bool parse_optional_trigger_switch(Parser *p, AstAlterAction *action);
+
 /* Statements. Each starts after its first word, and sets the kind and any tag that differs from
  * the one in parser.c's table. */
 
@@ -165,5 +170,6 @@ StatementParser parse_declare, parse_fetch, parse_close;                  /* uti
 StatementParser parse_prepare, parse_execute, parse_deallocate;           /* utility.c */
 StatementParser parse_explain, parse_vacuum, parse_unlisten;              /* utility.c */
 StatementParser parse_call_statement, parse_do;                           /* routine.c */
+StatementParser parse_listen, parse_notify;                               /* utility.c */
 StatementParser parse_copy;                                               /* copy.c */
 AstTransactionModes parse_transaction_modes(Parser *p, bool is_required); /* transaction.c */

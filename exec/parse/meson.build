@@ -25,6 +25,7 @@ sources += files(
   'special_call.c',
   'stream.c',
   'transaction.c',
+  'trigger.c',
   'type_name.c',
   'utility.c',
 )

@@ -13,6 +13,7 @@ static const Choice object_kinds[] = {
     {"SCHEMA", AST_OBJECT_SCHEMA},
     {"DATABASE", AST_OBJECT_DATABASE},
     {"EXTENSION", AST_OBJECT_EXTENSION},
+    {"TRIGGER", AST_OBJECT_TRIGGER},
     {"ROUTINE", AST_OBJECT_ROUTINE},
     {"PROCEDURE", AST_OBJECT_PROCEDURE},
     {"FUNCTION", AST_OBJECT_FUNCTION},
@@ -26,7 +27,6 @@ static const char *const missing_kinds[] = {
     "ASSERTION",
     "CAST",
     "COLLATION",
-    "CONSTRAINT TRIGGER",
     "CONVERSION",
     "DEFAULT CONVERSION",
     "DEFAULT PRIVILEGES",
@@ -58,7 +58,6 @@ static const char *const missing_kinds[] = {
     "TEXT SEARCH PARSER",
     "TEXT SEARCH TEMPLATE",
     "TRANSFORM",
-    "TRIGGER",
     "TRUSTED LANGUAGE",
     "TRUSTED PROCEDURAL LANGUAGE",
     "USER MAPPING",
@@ -92,6 +91,13 @@ AstName parse_object_name(Parser *p, AstObjectKind kind)
 {
     if (object_kind_is_routine(kind))
         return parse_routine_signature(p);
+    if (kind == AST_OBJECT_TRIGGER) {
+        const char *part = parse_name(p);
+        expect(p, KW_ON);
+        AstName table = parse_qualified_name(p);
+        table.part = part;
+        return table;
+    }
     if (belongs_to_schema(kind))
         return parse_qualified_name(p);
     int position = here(p);
@@ -152,6 +158,7 @@ void parse_drop(Parser *p, AstStatement *statement)
         [AST_OBJECT_SCHEMA] = "DROP SCHEMA",
         [AST_OBJECT_DATABASE] = "DROP DATABASE",
         [AST_OBJECT_EXTENSION] = "DROP EXTENSION",
+        [AST_OBJECT_TRIGGER] = "DROP TRIGGER",
         [AST_OBJECT_ROUTINE] = "DROP ROUTINE",
         [AST_OBJECT_PROCEDURE] = "DROP PROCEDURE",
         [AST_OBJECT_FUNCTION] = "DROP FUNCTION",

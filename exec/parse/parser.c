@@ -39,6 +39,8 @@ static const StatementForm forms[] = {
     {KW_ANALYZE, STATEMENT_ANALYZE, "ANALYZE", parse_vacuum},
     {KW_ANALYSE, STATEMENT_ANALYZE, "ANALYZE", parse_vacuum},
     {KW_CHECKPOINT, STATEMENT_CHECKPOINT, "CHECKPOINT", NULL},
+    {KW_NOTIFY, STATEMENT_NOTIFY, "NOTIFY", parse_notify},
+    {KW_LISTEN, STATEMENT_LISTEN, "LISTEN", parse_listen},
     {KW_UNLISTEN, STATEMENT_UNLISTEN, "UNLISTEN", parse_unlisten},
     {KW_CREATE, STATEMENT_CREATE_TABLE, "CREATE", parse_create},
     {KW_ALTER, STATEMENT_ALTER, "ALTER", parse_alter},
@@ -51,7 +53,7 @@ static const StatementForm forms[] = {
 
 /* What PostgreSQL also has. */
 static const char *const missing_statements[] = {
-    "CLUSTER",        "GRANT",  "IMPORT FOREIGN SCHEMA", "LISTEN", "LOAD", "NOTIFY",
+    "CLUSTER",        "GRANT",  "IMPORT FOREIGN SCHEMA", "LOAD",
     "REASSIGN OWNED", "REVOKE", "SECURITY LABEL",
 };
 

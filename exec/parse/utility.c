@@ -90,6 +90,17 @@ void parse_close(Parser *p, AstStatement *statement)
         statement->name = parse_name(p);
 }
 
+void parse_notify(Parser *p, AstStatement *statement)
+{
+    statement->notify.channel = parse_name(p);
+    statement->notify.payload = take(p, ',') ? parse_string(p) : "";
+}
+
+void parse_listen(Parser *p, AstStatement *statement)
+{
+    statement->name = parse_name(p);
+}
+
 void parse_unlisten(Parser *p, AstStatement *statement)
 {
     if (!take(p, '*'))

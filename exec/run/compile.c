@@ -71,7 +71,7 @@ static const Value *location_of(const Compiler *compiler, const Expr *expr)
     if (expr->kind == EXPR_CONSTANT)
         return &expr->constant;
     if (expr->kind == EXPR_PARAMETER)
-        return &compiler->workspace->parameters[expr->parameter];
+        return &compiler->parameters[expr->parameter];
     if (expr->kind != EXPR_COLUMN)
         return NULL;
     for (const ColumnBinding *binding = compiler->bindings; binding; binding = binding->outer)

@@ -13,6 +13,7 @@ typedef struct ColumnBinding {
 typedef struct Compiler {
     Workspace *workspace;
     const Value *columns;
+    const Value *parameters;
     const ColumnBinding *bindings; /* These take the place of their columns. */
     Arena *scratch;                /* Made when first needed. */
     LIST(Step) steps;
@@ -21,7 +22,7 @@ typedef struct Compiler {
 /* For expressions over a row of the caller's. */
 static inline Compiler compiler_for_row(Workspace *workspace, const Value *row)
 {
-    return (Compiler){.workspace = workspace, .columns = row};
+    return (Compiler){.workspace = workspace, .columns = row, .parameters = workspace->parameters};
 }
 
 static inline Compiler compiler_make(Workspace *workspace)
@@ -32,7 +33,8 @@ static inline Compiler compiler_make(Workspace *workspace)
 /* For a program that one of the steps of `outer` will run. */
 static inline Compiler compiler_inside(const Compiler *outer)
 {
-    return (Compiler){outer->workspace, outer->columns, outer->bindings, NULL, {0}};
+    return (Compiler){outer->workspace, outer->columns, outer->parameters,
+                      outer->bindings,  NULL,           {0}};
 }
 
 /* Takes the steps so far. Later programs of this compiler share the scratch arena. */

@@ -49,7 +49,7 @@ static Status prepare(Loader *loader, const Relation *table, IntList columns, Er
         if (!table->columns[i].is_dropped && !table->columns[i].is_generated)
             TRY(compile_column(loader, &compiler, i, is_given[i], err));
     loader->completion = compiler_finish(&compiler);
-    return STATUS_OK;
+    return triggers_before_statement(loader->writer->triggers, EVENT_INSERT, err);
 }
 
 Status loader_create(Context *context, const Relation *table, IntList columns, Loader **made,
@@ -76,11 +76,17 @@ Status loader_set_filter(Loader *loader, const Expr *where, UNUSED int column_co
 
 Status loader_insert(Loader *loader, const Value *values, Error *err)
 {
+    /* A trigger may have filled columns that have no default. */
+    for (int i = 0; loader->writer->triggers != NULL && i < loader->writer->table->column_count;
+         i++)
+        loader->writer->new_row[i] = value_null();
     for (int i = 0; i < loader->columns.count; i++)
         loader->writer->new_row[loader->columns.items[i]] = values[i];
     bool is_wanted;
     TRY(program_run(&loader->completion, err));
     TRY(program_test(&loader->filter, &is_wanted, err));
+    if (is_wanted && loader->writer->triggers != NULL)
+        TRY(triggers_before_row(loader->writer->triggers, EVENT_INSERT, &is_wanted, err));
     if (!is_wanted)
         return STATUS_OK;
     bool conflicts;
@@ -91,6 +97,7 @@ Status loader_insert(Loader *loader, const Value *values, Error *err)
 
 Status loader_finish(Loader *loader, Error *err)
 {
+    TRY(triggers_after_statement(loader->writer->triggers, EVENT_INSERT, err));
     return queue_run(loader->workspace.context, loader->checks_mark, err);
 }
 

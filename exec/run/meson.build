@@ -38,6 +38,7 @@ sources += files(
   'stream.c',
   'subplan.c',
   'tape.c',
+  'triggers.c',
   'value_set.c',
   'violation.c',
   'virtual_scan.c',

@@ -24,12 +24,21 @@ typedef struct Modify {
     Program *view_checks;
     Rechecker rechecker;
     Buffer *newest;
+    unsigned events; /* Of all the actions. */
 
     Action on_conflict;
     LockMode conflict_lock;
     Buffer *latest;
     Arena *excluded_arena; /* Generated values of the proposed row must outlast the update's. */
 } Modify;
+
+static unsigned event_of(QueryKind kind)
+{
+    return kind == QUERY_INSERT   ? EVENT_INSERT
+           : kind == QUERY_UPDATE ? EVENT_UPDATE
+           : kind == QUERY_DELETE ? EVENT_DELETE
+                                  : 0;
+}
 
 static Status prepare_action(Modify *modify, MergeClause clause, Action *action, Error *err)
 {
@@ -51,6 +60,10 @@ static Status prepare_action(Modify *modify, MergeClause clause, Action *action,
                              &modify->writer->new_row[i], err));
     }
     action->values = compiler_finish(&compiler);
+    Triggers *triggers = modify->writer->triggers;
+    for (int i = 0; triggers != NULL && kind == QUERY_UPDATE && i < table->column_count; i++)
+        triggers->is_assigned[i] |= values[i] != NULL || table->columns[i].is_generated;
+    modify->events |= event_of(kind);
     return STATUS_OK;
 }
 
@@ -88,6 +101,8 @@ static Status prepare_conflict(Modify *modify, const OnConflict *clause, Error *
             if (clause->values[index->keys[j].column] != NULL)
                 modify->conflict_lock = LOCK_FOR_UPDATE;
     }
+    if (clause->action == CONFLICT_DO_NOTHING)
+        return STATUS_OK;
     MergeClause update = {true, clause->where, QUERY_UPDATE, clause->values, clause->shared};
     return prepare_action(modify, update, &modify->on_conflict, err);
 }
@@ -130,7 +145,10 @@ static Status prepare(Operator *self, Error *err)
 
 static Status start(Operator *self, Error *err)
 {
-    ((Modify *)self)->rechecker.is_saved = false;
+    Modify *modify = (Modify *)self;
+    modify->rechecker.is_saved = false;
+    if (modify->writer->triggers != NULL)
+        TRY(triggers_before_statement(modify->writer->triggers, modify->events, err));
     return operator_start(self->input, err);
 }
 
@@ -147,12 +165,56 @@ static Status choose_action(ActionList actions, const Action **chosen, Error *er
     return STATUS_OK;
 }
 
-static Status update_row(Modify *modify, const Action *action, RowClaim *claim, Error *err)
+static bool has_triggers_before(const Modify *modify, unsigned event)
 {
-    memcpy(modify->writer->new_row, modify->row, modify->row_bytes);
-    TRY(program_run(&action->values, err));
-    TRY(writer_complete_row(modify->writer, err));
-    return writer_update(modify->writer, claim, err);
+    const Triggers *triggers = modify->writer->triggers;
+    return triggers != NULL && (triggers->events_before_rows & event);
+}
+
+static Status changed_by_nested_statement(QueryKind kind, Error *err)
+{
+    error_set(
+        err, SQLSTATE_TRIGGERED_DATA_CHANGE_VIOLATION,
+        "tuple to be %s was already modified by an operation triggered by the current command",
+        kind == QUERY_DELETE ? "deleted" : "updated");
+    error_hint(err, "Consider using an AFTER trigger instead of a BEFORE trigger to propagate "
+                    "changes to other rows.");
+    return STATUS_ERROR;
+}
+
+/* A trigger must see the version that will be replaced, so the row is locked before it runs. */
+static Status change_row(Modify *modify, const Action *action, RowClaim *claim, bool *is_written,
+                         Error *err)
+{
+    TableWriter *writer = modify->writer;
+    bool is_update = action->kind == QUERY_UPDATE;
+    bool has_triggers = has_triggers_before(modify, event_of(action->kind));
+    bool proceeds = true;
+    *is_written = false;
+    if (has_triggers && claim->outcome != ROW_NEWER) {
+        claim->table = writer->table->tree;
+        claim->mode = is_update ? LOCK_FOR_NO_KEY_UPDATE : LOCK_FOR_UPDATE;
+        TRY(table_lock_row(claim, err));
+        if (claim->outcome != ROW_DONE)
+            return STATUS_OK;
+    }
+    if (is_update) {
+        memcpy(writer->new_row, modify->row, modify->row_bytes);
+        TRY(program_run(&action->values, err));
+    }
+    if (has_triggers)
+        TRY(triggers_before_row(writer->triggers, event_of(action->kind), &proceeds, err));
+    if (!proceeds) {
+        claim->outcome = ROW_DONE;
+        return STATUS_OK;
+    }
+    if (is_update)
+        TRY(writer_complete_row(writer, err));
+    TRY(is_update ? writer_update(writer, claim, err) : writer_delete(writer, claim, err));
+    *is_written = claim->outcome == ROW_DONE;
+    return has_triggers && claim->outcome == ROW_OWN_CHANGE
+               ? changed_by_nested_statement(action->kind, err)
+               : STATUS_OK;
 }
 
 static Status affected_twice(const char *command, const char *hint, Error *err)
@@ -231,10 +293,7 @@ static Status update_conflict(Modify *modify, RowId holder, bool *is_settled, bo
     if (!*is_written)
         return STATUS_OK;
     claim.newest = modify->latest;
-    TRY(update_row(modify, &modify->on_conflict, &claim, err));
-    /* A subquery in SET may have run a write of WITH, which has changed the row first. */
-    *is_written = claim.outcome == ROW_DONE;
-    return STATUS_OK;
+    return change_row(modify, &modify->on_conflict, &claim, is_written, err);
 }
 
 static Status upsert_row(Modify *modify, bool *is_written, Error *err)
@@ -270,6 +329,10 @@ static Status write_unmatched(Modify *modify, bool *is_written, Error *err)
     if (action == NULL)
         return STATUS_OK;
     TRY(program_run(&action->values, err));
+    if (has_triggers_before(modify, EVENT_INSERT))
+        TRY(triggers_before_row(modify->writer->triggers, EVENT_INSERT, is_written, err));
+    if (!*is_written)
+        return STATUS_OK;
     TRY(writer_complete_row(modify->writer, err));
     if (modify->base.node->modify.on_conflict.action != CONFLICT_FAIL)
         return upsert_row(modify, is_written, err);
@@ -289,19 +352,19 @@ static Status write_matched(Modify *modify, bool *is_written, Error *err)
         TRY(choose_action(modify->when_matched, &action, err));
         if (action == NULL)
             return STATUS_OK;
-        TRY(action->kind == QUERY_DELETE ? writer_delete(modify->writer, &claim, err)
-                                         : update_row(modify, action, &claim, err));
+        TRY(change_row(modify, action, &claim, is_written, err));
         if (claim.outcome != ROW_NEWER)
             break;
         TRY(rechecker_load(&modify->rechecker, node->modify.target.source,
                            buffer_bytes(claim.newest), err));
         TRY(rechecker_test(&modify->rechecker, &qualifies, err));
     }
-    *is_written = claim.outcome == ROW_DONE;
+    if (claim.outcome == ROW_OWN_CHANGE && !node->modify.may_meet_row_twice)
+        return changed_by_nested_statement(node->modify.kind, err);
     if (claim.outcome == ROW_OWN_CHANGE && node->modify.kind == QUERY_MERGE)
         return affected_twice(
             "MERGE", "Ensure that not more than one source row matches any one target row.", err);
-    return *is_written ? STATUS_OK : write_unmatched(modify, is_written, err);
+    return claim.outcome == ROW_DONE ? STATUS_OK : write_unmatched(modify, is_written, err);
 }
 
 /* Puts the written row in the target's registers, for the views' checks and for RETURNING. */
@@ -331,7 +394,7 @@ static Status next(Operator *self, bool *found, Error *err)
         rechecker_restore(&modify->rechecker);
         TRY(operator_next(self->input, found, err));
         if (!*found)
-            return STATUS_OK;
+            return triggers_after_statement(modify->writer->triggers, modify->events, err);
         TRY(workspace_check_interrupt(self->workspace, err));
         TRY(modify->row_id->is_null ? write_unmatched(modify, &is_written, err)
                                     : write_matched(modify, &is_written, err));

@@ -1,5 +1,5 @@
 /* A check is a record on a tape: its kind, the OIDs of its constraint and of the constraint's
- * table, and packed values. Each tests the tables as they are when it runs. */
+ * table, and packed values. A constraint tests the tables as they are when it runs. */
 #include "exec/run/pending.h"
 
 #include "base/memory.h"
@@ -7,6 +7,7 @@
 #include "exec/run/pack.h"
 #include "exec/run/queue.h"
 #include "exec/run/tape.h"
+#include "exec/run/triggers.h"
 #include "mvcc/index.h"
 
 typedef enum CheckKind {
@@ -14,7 +15,22 @@ typedef enum CheckKind {
     CHECK_CHILD,          /* The row id. */
     CHECK_PARENT_DELETED, /* The old key. */
     CHECK_PARENT_UPDATED, /* The old key, the new one. */
+    CHECK_TRIGGER, /* The event and the width, then the old row and the new, where it has them. */
 } CheckKind;
+
+/* What a record is for: a constraint, or a trigger. */
+typedef struct Subject {
+    Oid oid;
+    Oid table;
+    bool is_deferrable;
+    bool initially_deferred;
+} Subject;
+
+static Subject subject_of(const Constraint *constraint)
+{
+    return (Subject){constraint->oid, constraint->relation, constraint->is_deferrable,
+                     constraint->initially_deferred};
+}
 
 enum {
     CHECK_VALUES_MAX = 2 * KEY_COLUMNS_MAX
@@ -90,12 +106,12 @@ static bool timing_covers(Timing timing, Oid constraint)
     return timing.constraint == OID_NONE || timing.constraint == constraint;
 }
 
-static bool is_deferred(const PendingChecks *pending, const Constraint *constraint)
+static bool is_deferred(const PendingChecks *pending, Subject subject)
 {
-    for (int i = pending->timings.count - 1; constraint->is_deferrable && i >= 0; i--)
-        if (timing_covers(pending->timings.items[i], constraint->oid))
+    for (int i = pending->timings.count - 1; subject.is_deferrable && i >= 0; i--)
+        if (timing_covers(pending->timings.items[i], subject.oid))
             return pending->timings.items[i].is_deferred;
-    return constraint->is_deferrable && constraint->initially_deferred;
+    return subject.is_deferrable && subject.initially_deferred;
 }
 
 static bool has_run(const PendingChecks *pending, Oid constraint, uint64_t position)
@@ -128,25 +144,25 @@ bool pending_involves(const PendingChecks *pending, Oid relation)
     return is_waiting(pending, OID_NONE, relation);
 }
 
-static Buffer *begin_record(Context *context, CheckKind kind, const Constraint *constraint)
+static Buffer *begin_record(Context *context, CheckKind kind, Subject subject)
 {
     Buffer *record = &context->pending_checks->record;
     record->length = 0;
     buffer_append_byte(record, kind);
-    buffer_append_le32(record, constraint->oid);
-    buffer_append_le32(record, constraint->relation);
+    buffer_append_le32(record, subject.oid);
+    buffer_append_le32(record, subject.table);
     return record;
 }
 
-static Status end_record(Context *context, const Constraint *constraint, Oid written_table,
-                         bool may_wait, Error *err)
+static Status end_record(Context *context, Subject subject, Oid written_table, bool may_wait,
+                         Error *err)
 {
     PendingChecks *pending = context->pending_checks;
-    bool waits = may_wait && is_deferred(pending, constraint);
+    bool waits = may_wait && is_deferred(pending, subject);
     Tape *tape = waits ? &pending->deferred : &pending->immediate;
-    if (waits && !is_waiting(pending, constraint->oid, written_table))
+    if (waits && !is_waiting(pending, subject.oid, written_table))
         LIST_APPEND(&pending->arena, &pending->waiting,
-                    (Waiting){constraint->oid, written_table, tape_end(tape)});
+                    (Waiting){subject.oid, written_table, tape_end(tape)});
     tape->engine = transaction_engine(context->transaction);
     tape->memory_limit = context->work_bytes;
     return tape_append(tape, buffer_bytes(&pending->record), err);
@@ -155,11 +171,11 @@ static Status end_record(Context *context, const Constraint *constraint, Oid wri
 Status queue_unique_check(Context *context, const Constraint *constraint, RowId id, Bytes key,
                           const Value *values, Error *err)
 {
-    Buffer *record = begin_record(context, CHECK_UNIQUE, constraint);
+    Buffer *record = begin_record(context, CHECK_UNIQUE, subject_of(constraint));
     pack_value(record, value_integer((int64_t)id));
     pack_value(record, value_from_bytes(key));
     pack_values(record, values, constraint->columns.count);
-    return end_record(context, constraint, constraint->relation, true, err);
+    return end_record(context, subject_of(constraint), constraint->relation, true, err);
 }
 
 Status queue_child_check(Context *context, const Constraint *link, RowId id, const Value *row,
@@ -167,16 +183,16 @@ Status queue_child_check(Context *context, const Constraint *link, RowId id, con
 {
     if (!foreign_key_applies(link, row))
         return STATUS_OK;
-    pack_value(begin_record(context, CHECK_CHILD, link), value_integer((int64_t)id));
-    return end_record(context, link, link->relation, true, err);
+    pack_value(begin_record(context, CHECK_CHILD, subject_of(link)), value_integer((int64_t)id));
+    return end_record(context, subject_of(link), link->relation, true, err);
 }
 
 Status queue_parent_action(Context *context, const Constraint *link, const Value *old_row,
                            const Value *new_row, Error *err)
 {
     IntList columns = link->referenced_columns;
-    Buffer *record =
-        begin_record(context, new_row != NULL ? CHECK_PARENT_UPDATED : CHECK_PARENT_DELETED, link);
+    Buffer *record = begin_record(
+        context, new_row != NULL ? CHECK_PARENT_UPDATED : CHECK_PARENT_DELETED, subject_of(link));
     for (int i = 0; i < columns.count; i++) {
         if (old_row[columns.items[i]].is_null)
             return STATUS_OK;
@@ -185,7 +201,47 @@ Status queue_parent_action(Context *context, const Constraint *link, const Value
     for (int i = 0; new_row != NULL && i < columns.count; i++)
         pack_value(record, new_row[columns.items[i]]);
     ReferentialAction action = new_row != NULL ? link->on_update : link->on_delete;
-    return end_record(context, link, link->referenced_relation, action == ACTION_NO_ACTION, err);
+    return end_record(context, subject_of(link), link->referenced_relation,
+                      action == ACTION_NO_ACTION, err);
+}
+
+Status queue_trigger(Context *context, const Relation *table, const Trigger *trigger,
+                     TriggerEvent event, const Value *old_row, const Value *new_row, Error *err)
+{
+    Subject subject = {trigger->oid, table->oid, trigger->is_deferrable,
+                       trigger->initially_deferred};
+    Buffer *record = begin_record(context, CHECK_TRIGGER, subject);
+    buffer_append_byte(record, event);
+    buffer_append_le16(record, table->column_count);
+    pack_values(record, old_row, old_row != NULL ? table->column_count : 0);
+    pack_values(record, new_row, new_row != NULL ? table->column_count : 0);
+    return end_record(context, subject, table->oid, true, err);
+}
+
+static Status run_trigger(Context *context, const Relation *table, Oid oid, Reader reader,
+                          Error *err)
+{
+    const Trigger *trigger = NULL;
+    for (int i = 0; i < table->triggers.count; i++)
+        if (table->triggers.items[i]->oid == oid)
+            trigger = table->triggers.items[i];
+    if (trigger == NULL)
+        return STATUS_OK;
+    TriggerEvent event = reader_byte(&reader);
+    int width = reader_le16(&reader);
+    if (width != table->column_count)
+        return error_raise(err, SQLSTATE_OBJECT_IN_USE,
+                           "table \"%s\" was altered while it had pending trigger events",
+                           table->name);
+    bool has_rows = trigger->is_for_row && reader.rest.length > 0;
+    bool has_old = has_rows && event != EVENT_INSERT;
+    bool has_new = has_rows && event != EVENT_DELETE;
+    Value *values = memory_allocate_zeroed(2 * width + 1, sizeof *values);
+    unpack_values(reader.rest.data, values, (has_old + has_new) * width);
+    Status status = trigger_run_queued(context, table, trigger, event, has_old ? values : NULL,
+                                       has_new ? values + has_old * width : NULL, err);
+    memory_free(values);
+    return status;
 }
 
 /* The row may have lost the key since, so what counts is whether any two rows have it. */
@@ -216,6 +272,8 @@ static Status run_check(Context *context, Bytes record, Error *err)
     Oid constraint_oid = reader_le32(&reader);
     const Relation *table;
     TRY(catalog_relation(context->catalog, reader_le32(&reader), &table, err));
+    if (table != NULL && kind == CHECK_TRIGGER)
+        return run_trigger(context, table, constraint_oid, reader, err);
     const Constraint *constraint = NULL;
     for (int i = 0; table != NULL && i < table->constraints.count; i++)
         if (table->constraints.items[i]->oid == constraint_oid)

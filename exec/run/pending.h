@@ -1,4 +1,5 @@
-/* exec/run/pending.h: constraint checks that wait for the end of the statement or transaction.
+/* exec/run/pending.h: constraint checks and triggers that wait for the end of the statement or
+ * transaction.
  *
  * Writers queue them and run the immediate ones themselves. The session does the rest.
  */

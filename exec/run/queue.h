@@ -16,6 +16,10 @@ Status queue_child_check(Context *context, const Constraint *link, RowId id, con
 Status queue_parent_action(Context *context, const Constraint *link, const Value *old_row,
                            const Value *new_row, Error *err);
 
+/* An AFTER trigger is to fire. Either row may be NULL. */
+Status queue_trigger(Context *context, const Relation *table, const Trigger *trigger,
+                     TriggerEvent event, const Value *old_row, const Value *new_row, Error *err);
+
 /* A statement takes a mark as it starts. At its end it runs all that has been queued since, and
  * what that queues in turn; if it fails, it drops them. */
 uint64_t queue_mark(const Context *context);

@@ -59,6 +59,7 @@ Status writer_create(Workspace *workspace, const Relation *table, const Value *o
     for (int i = 0; i < table->indexes.count; i++)
         TRY(prepare_index(writer, &writer->indexes[i], table->indexes.items[i], err));
     list_foreign_keys(writer);
+    TRY(triggers_create(workspace, table, old_row, writer->new_row, &writer->triggers, err));
     return row_rules_prepare(&writer->rules, workspace, table, writer->new_row, false, err);
 }
 
@@ -152,25 +153,29 @@ static Status remove_entry(TableWriter *writer, const IndexKeyer *keyer, Bytes k
     return index_remove(writer->workspace->context->transaction, keyer->index->tree, key, id, err);
 }
 
-static Status check_as_child(TableWriter *writer, RowId id, bool is_update, Error *err)
+static Status queue_foreign_keys(TableWriter *writer, TriggerEvent event, RowId id, Error *err)
 {
-    for (int i = 0; i < writer->foreign_keys.count; i++) {
+    Context *context = writer->workspace->context;
+    bool is_update = event == EVENT_UPDATE;
+    for (int i = 0; event != EVENT_INSERT && i < writer->table->referenced_by.count; i++) {
+        const Constraint *link = writer->table->referenced_by.items[i];
+        if (!is_update || columns_change(writer, link->referenced_columns))
+            TRY(queue_parent_action(context, link, writer->old_row,
+                                    is_update ? writer->new_row : NULL, err));
+    }
+    for (int i = 0; event != EVENT_DELETE && i < writer->foreign_keys.count; i++) {
         const Constraint *link = writer->foreign_keys.items[i];
         if (!is_update || columns_change(writer, link->columns))
-            TRY(queue_child_check(writer->workspace->context, link, id, writer->new_row, err));
+            TRY(queue_child_check(context, link, id, writer->new_row, err));
     }
     return STATUS_OK;
 }
 
-static Status act_as_parent(TableWriter *writer, bool is_update, Error *err)
+static Status queue_consequences(TableWriter *writer, TriggerEvent event, RowId id, Error *err)
 {
-    for (int i = 0; i < writer->table->referenced_by.count; i++) {
-        const Constraint *link = writer->table->referenced_by.items[i];
-        if (!is_update || columns_change(writer, link->referenced_columns))
-            TRY(queue_parent_action(writer->workspace->context, link, writer->old_row,
-                                    is_update ? writer->new_row : NULL, err));
-    }
-    return STATUS_OK;
+    if (!writer->table->ignores_foreign_keys && !writer->workspace->context->is_replica)
+        TRY(queue_foreign_keys(writer, event, id, err));
+    return writer->triggers != NULL ? triggers_after_row(writer->triggers, event, err) : STATUS_OK;
 }
 
 Status writer_insert(TableWriter *writer, bool *conflicts, Error *err)
@@ -186,7 +191,7 @@ Status writer_insert(TableWriter *writer, bool *conflicts, Error *err)
         TRY(index_keyer_compute_entry(&writer->indexes[i].new_key, &key, err));
         TRY(add_entry(writer, &writer->indexes[i], key, id, conflicts, err));
     }
-    return *conflicts ? STATUS_OK : check_as_child(writer, id, false, err);
+    return *conflicts ? STATUS_OK : queue_consequences(writer, EVENT_INSERT, id, err);
 }
 
 /* A writer that goes on to update the holder waits for it then, in the row's queue. */
@@ -248,8 +253,7 @@ Status writer_update(TableWriter *writer, RowClaim *claim, Error *err)
     for (IndexWriter *target = writer->indexes; target < end; target++)
         if (target->is_changing)
             TRY(move_entry(writer, target, claim->id, err));
-    TRY(act_as_parent(writer, true, err));
-    return check_as_child(writer, claim->id, true, err);
+    return queue_consequences(writer, EVENT_UPDATE, claim->id, err);
 }
 
 Status writer_delete(TableWriter *writer, RowClaim *claim, Error *err)
@@ -266,5 +270,5 @@ Status writer_delete(TableWriter *writer, RowClaim *claim, Error *err)
         TRY(index_keyer_compute(keyer, &key, err));
         TRY(remove_entry(writer, keyer, key, claim->id, err));
     }
-    return act_as_parent(writer, false, err);
+    return queue_consequences(writer, EVENT_DELETE, claim->id, err);
 }

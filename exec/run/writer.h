@@ -3,6 +3,7 @@
 
 #include "exec/run/index_key.h"
 #include "exec/run/row_rules.h"
+#include "exec/run/triggers.h"
 #include "mvcc/table.h"
 
 typedef struct IndexWriter {
@@ -19,6 +20,7 @@ typedef struct TableWriter {
     Value *new_row;       /* For the user to fill. */
     const Value *old_row; /* The version that an update or a delete replaces. */
     RowRules rules;
+    Triggers *triggers; /* The writer fires those after a row, and its user the rest. */
     IndexWriter *indexes;
     ConstraintList foreign_keys;
     Buffer *encoded;

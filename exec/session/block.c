@@ -60,6 +60,7 @@ static void end(Session *session)
 {
     session->block.state = BLOCK_NONE;
     session->block.savepoints.length = 0;
+    notify_rollback_to(&session->notifier, 0);
     pending_reset(session->context.pending_checks);
     configure_apply(session);
     publish_start(session, 0);
@@ -86,7 +87,8 @@ static Status prepare_commit(Session *session, Error *err)
 {
     TRY(pending_run_deferred(&session->context, err));
     TRY(portals_before_commit(session, err));
-    return ddl_before_commit(&session->context, err);
+    TRY(ddl_before_commit(&session->context, err));
+    return notify_begin_commit(session, err);
 }
 
 /* Either way, the transaction is over. */
@@ -102,7 +104,9 @@ static Status commit(Session *session, Error *err)
         .on_visible = catalog_on_commit,
         .argument = session->connection,
     };
-    if (transaction_commit(session->context.transaction, &options, err) != STATUS_OK) {
+    Status status = transaction_commit(session->context.transaction, &options, err);
+    notify_end_commit(session, status == STATUS_OK);
+    if (status != STATUS_OK) {
         portals_close_since(session, session->block.first_portal);
         end_undone(session);
         return STATUS_ERROR;
@@ -161,8 +165,11 @@ BlockMark block_mark(Session *session)
 {
     Context *context = &session->context;
     return (BlockMark){transaction_savepoint(context->transaction),
-                       pending_mark(context->pending_checks), settings_mark(&session->settings),
-                       session->portals.next_serial, context->is_read_only};
+                       pending_mark(context->pending_checks),
+                       settings_mark(&session->settings),
+                       session->notifier.requests.count,
+                       session->portals.next_serial,
+                       context->is_read_only};
 }
 
 void block_rollback_to(Session *session, const BlockMark *mark)
@@ -171,6 +178,7 @@ void block_rollback_to(Session *session, const BlockMark *mark)
     portals_close_since(session, mark->first_portal);
     transaction_rollback_to(context->transaction, mark->data);
     catalog_on_rollback_to_savepoint(session->connection);
+    notify_rollback_to(&session->notifier, mark->notifications);
     pending_rollback_to(context->pending_checks, mark->checks);
     settings_rollback_to(&session->settings, mark->settings);
     configure_apply(session);

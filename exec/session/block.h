@@ -33,6 +33,7 @@ typedef struct BlockMark {
     Savepoint data;
     PendingMark checks;
     size_t settings;
+    int notifications;
     uint64_t first_portal;
     bool is_read_only;
 } BlockMark;

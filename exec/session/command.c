@@ -203,6 +203,8 @@ static const struct {
     [STATEMENT_EXPLAIN] = {.run = command_explain, .describe = describe_explain},
     [STATEMENT_VACUUM] = {.run = command_vacuum},
     [STATEMENT_ANALYZE] = {.run = command_vacuum},
+    [STATEMENT_NOTIFY] = {.run = command_notify},
+    [STATEMENT_LISTEN] = {.run = command_listen},
     [STATEMENT_UNLISTEN] = {.run = command_unlisten},
     [STATEMENT_CALL] = {.run = command_call},
     [STATEMENT_DO] = {.run = command_do},

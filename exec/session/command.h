@@ -101,7 +101,7 @@ CommandFunction command_declare, command_fetch, command_close;
 CommandFunction command_call, command_do;
 CommandFunction command_copy, command_explain;
 CommandFunction command_lock, command_set_constraints, command_discard, command_vacuum,
-    command_checkpoint, command_unlisten;
+    command_checkpoint, command_notify, command_listen, command_unlisten;
 DescribeFunction describe_show, describe_execute, describe_fetch, describe_explain;
 
 /* CALL and DECLARE, with the binding of their query, which is current and locked. */

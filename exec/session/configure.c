@@ -37,6 +37,7 @@ void configure_apply(Session *session)
                    (const Encoding *)(intptr_t)settings_number(settings, SETTING_CLIENT_ENCODING));
     context->work_bytes = settings_bytes(settings, SETTING_WORK_MEM);
     context->maintenance_work_bytes = settings_bytes(settings, SETTING_MAINTENANCE_WORK_MEM);
+    context->is_replica = settings_number(settings, SETTING_REPLICATION_ROLE) == 1;
     apply_planner_switch(session, &context->enable_seqscan, SETTING_ENABLE_SEQSCAN);
     apply_planner_switch(session, &context->enable_indexscan, SETTING_ENABLE_INDEXSCAN);
     apply_planner_switch(session, &context->enable_nestloop, SETTING_ENABLE_NESTLOOP);

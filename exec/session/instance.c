@@ -20,6 +20,7 @@ Instance *instance_create(void)
     settings_init(&instance->settings, NULL);
     settings_init(&instance->reloaded, &instance->settings);
     pthread_mutex_init(&instance->mutex, NULL);
+    notify_queue_init(&instance->notifications);
     pthread_mutex_init(&instance->login_mutex, NULL);
     pthread_cond_init(&instance->session_left, NULL);
     instance->last_backend = FIRST_BACKEND;
@@ -30,6 +31,7 @@ void instance_destroy(Instance *instance)
 {
     pthread_cond_destroy(&instance->session_left);
     pthread_mutex_destroy(&instance->mutex);
+    notify_queue_release(&instance->notifications);
     pthread_mutex_destroy(&instance->login_mutex);
     settings_release(&instance->reloaded);
     settings_release(&instance->settings);

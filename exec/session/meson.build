@@ -14,6 +14,7 @@ sources += files(
   'extended.c',
   'functions.c',
   'instance.c',
+  'notify.c',
   'plan_cache.c',
   'portal.c',
   'prepared.c',

@@ -118,6 +118,7 @@ void session_close(Session *session)
 {
     if (session->connection != NULL)
         disconnect(session);
+    notify_leave(session);
     pending_destroy(session->context.pending_checks);
     instance_dismiss(session->instance, session);
 

@@ -114,6 +114,19 @@ TransactionStatus session_ready(Session *session);
  * until it is false before each ReadyForQuery. The text lasts until the next call. */
 bool session_next_changed_setting(Session *session, NamedText *setting);
 
+typedef struct Notification {
+    int32_t sender;
+    const char *channel;
+    const char *payload;
+} Notification;
+
+/* Gives a notification that is due, which none is inside a transaction. Call it until it is false
+ * before each ReadyForQuery, and when the bell rings. The text lasts until the next call. */
+bool session_next_notification(Session *session, Notification *notification);
+
+/* A descriptor that is readable while a notification is due; -1 if none can be. */
+int session_notification_bell(const Session *session);
+
 /* How many microseconds the session may now wait for its client; zero for no limit. */
 int64_t session_idle_limit(const Session *session);
 

@@ -9,6 +9,7 @@
 #include "exec/session/activity.h"
 #include "exec/session/block.h"
 #include "exec/session/conflicts.h"
+#include "exec/session/notify.h"
 #include "exec/session/plan_cache.h"
 #include "exec/session/portal.h"
 #include "exec/session/session.h"
@@ -20,6 +21,7 @@ struct Instance {
     Cluster *cluster;
     Statistics *statistics;
     ConflictLog *conflicts;
+    NotifyQueue notifications;
     int64_t start_time;
     pthread_mutex_t login_mutex; /* Held while credentials are read. */
 
@@ -42,6 +44,7 @@ struct Session {
     int64_t reload_time; /* The instance's, when the settings were last brought up to date. */
     const char *server_address;
     Block block;
+    Notifier notifier;
 
     HashMap statements; /* The named ones: Prepared, by name. */
     Prepared *unnamed_statement;

@@ -1,4 +1,4 @@
-/* LOCK TABLE, SET CONSTRAINTS, DISCARD, UNLISTEN, VACUUM, ANALYZE and CHECKPOINT. */
+/* LOCK TABLE, SET CONSTRAINTS, DISCARD, VACUUM, ANALYZE and CHECKPOINT. */
 #include "exec/ddl/ddl.h"
 #include "exec/parse/option.h"
 #include "exec/plan/statistics.h"
@@ -82,6 +82,7 @@ static Status discard_all(Session *session, Error *err)
     settings_reset_all(&session->settings);
     configure_apply(session);
     statements_remove_named(session);
+    TRY(notify_unlisten_all(session, err));
     locker_release_session_locks(transaction_locker(session->context.transaction));
     catalog_forget_sequences(session->connection);
     /* Plans stay: pools send this between clients, and no client can tell. */
@@ -103,12 +104,6 @@ Status command_discard(Session *session, Command *command, Error *err)
         return STATUS_OK;
     }
     UNREACHABLE();
-}
-
-/* Pools send it to clean a session. LISTEN is refused, so there is never a channel to leave. */
-Status command_unlisten(UNUSED Session *session, UNUSED Command *command, UNUSED Error *err)
-{
-    return STATUS_OK;
 }
 
 /* Only ANALYZE among them changes anything: the purge has one way of working. */

@@ -5,6 +5,7 @@ server_tests = [
 ]
 
 concurrent_tests = [
+  'notify',
   'lifecycle',
   'protocol',
   'access',
