@@ -109,7 +109,7 @@ static void test_passwords_are_prepared(void **state)
         {"\u0627\uFF11", "\u0627\uFF11"},
         {"\u2168\U0001F600", "\u2168\U0001F600"},
         {"\u2764\uFE0F\U0001F600", "\u2764\uFE0F\U0001F600"},
-        {"a\u202Eb", "a\u202Eb"},
+        {"a\u200Eb", "a\u200Eb"},
         {"\u00AD", "\u00AD"},
         {"\u2168\uFFFD", "\u2168\uFFFD"},
     };
