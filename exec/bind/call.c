@@ -407,7 +407,8 @@ static Status bind_keyword(Scope *scope, const AstExpr *syntax, Expr **expr, Err
     size_t row = 0;
     while (keywords[row].keyword && !string_equal(keywords[row].keyword, syntax->call->name.name))
         row++;
-    AstCall plain = {.name.name = keywords[row].function, .is_special_syntax = true};
+    AstCall plain = {.name = {.schema = "pg_catalog", .name = keywords[row].function},
+                     .is_special_syntax = true};
     TRY(bind_call(scope, &(AstExpr){.position = syntax->position, .call = &plain}, expr, err));
     const Type *type = type_builtin(keywords[row].type);
     TRY(coerce(scope->binder, expr, type, TYPMOD_NONE, CAST_EXPLICIT, err));

@@ -102,6 +102,16 @@ Status routine_lookup(Ddl *ddl, AstObjectKind kind, const AstName *name, const B
                                                                         function, err);
 }
 
+static Status refuse_built_in(Ddl *ddl, const Builtin *function, bool is_drop, Error *err)
+{
+    const char *signature;
+    TRY(function_signature(ddl_catalog(ddl), function, ddl->arena, &signature, err));
+    return error_raise(
+        err, is_drop ? SQLSTATE_DEPENDENT_OBJECTS_STILL_EXIST : SQLSTATE_INSUFFICIENT_PRIVILEGE,
+        "cannot %s function %s because it is required by the database system",
+        is_drop ? "drop" : "alter", signature);
+}
+
 Status routine_open(Ddl *ddl, AstObjectKind kind, const AstName *name, LockMode mode,
                     Object **routine, Error *err)
 {
@@ -109,8 +119,7 @@ Status routine_open(Ddl *ddl, AstObjectKind kind, const AstName *name, LockMode 
         const Builtin *function;
         TRY(routine_lookup(ddl, kind, name, &function, err));
         if (function->routine == NULL)
-            return error_raise(err, SQLSTATE_INSUFFICIENT_PRIVILEGE,
-                               "permission denied: \"%s\" is a system function", name->name);
+            return refuse_built_in(ddl, function, mode == LOCK_ACCESS_EXCLUSIVE, err);
         TRY(store_read_locked(ddl->store, function->oid, mode, ddl->arena, routine, err));
     } while (*routine == NULL);
     return STATUS_OK;

@@ -11,7 +11,7 @@ Status routine_create(Ddl *ddl, const AstCreateRoutine *syntax, Error *err);
 Status routine_lookup(Ddl *ddl, AstObjectKind kind, const AstName *name, const Builtin **function,
                       Error *err);
 
-/* Finds and locks one that is not built in. */
+/* Finds and locks one that is not built in. Only DROP takes LOCK_ACCESS_EXCLUSIVE. */
 Status routine_open(Ddl *ddl, AstObjectKind kind, const AstName *name, LockMode mode,
                     Object **routine, Error *err);
 

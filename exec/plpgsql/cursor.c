@@ -188,7 +188,7 @@ Status run_for_cursor(Interpreter *interpreter, const Instruction *instruction, 
     TRY(open_cursor(interpreter, instruction, may_commit, &name, err));
     Status status = loop_over_cursor(interpreter, instruction, name, err);
     Portal *portal = portal_find(session, name);
-    if (portal != NULL)
+    if (portal != NULL && !portal_is_running(portal))
         portal_close(session, portal);
     if (was_null)
         variable->value = value_null();

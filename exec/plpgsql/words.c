@@ -147,6 +147,8 @@ Bytes read_text_until(Reading *r, const char *ends, const char *what)
         bool is_cut_short = at(p, TOKEN_END) || at(p, ';');
         if (depth < 0 || (is_cut_short && depth > 0))
             parser_blame(p, "mismatched parentheses");
+        else if (is_cut_short && strchr(ends, ';') != NULL)
+            parser_blame(p, "syntax error");
         else if (is_cut_short)
             parser_fail(p, here(p), SQLSTATE_SYNTAX_ERROR, "missing \"%s\" at end of SQL %s",
                         string_equal(ends, "then") ? "THEN"

@@ -216,7 +216,12 @@ Status command_run(Session *session, Command *command, Error *err)
     AstStatementKind kind = command->syntax->kind;
     command->tag = (Tag){.text = command->syntax->tag};
     context_refresh_catalog(&session->context);
-    return (ddl_handles(kind) ? command_define : commands[kind].run)(session, command, err);
+    Utility utility = {command->arena, {0}, session->routines.innermost, session->utility};
+    session->utility = &utility;
+    Status status =
+        (ddl_handles(kind) ? command_define : commands[kind].run)(session, command, err);
+    session->utility = utility.outer;
+    return status;
 }
 
 Status command_describe(Session *session, const AstStatement *syntax, Arena *arena, Result *result,

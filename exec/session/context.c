@@ -35,9 +35,37 @@ void session_release_catalogs(Session *session)
     retired->length = 0;
 }
 
+static bool is_in_use(const Session *session, Oid relation)
+{
+    for (const Run *run = session->runs; run != NULL; run = run->next)
+        for (int i = 0; i < run->binding->bound.locks.count; i++)
+            if (run->binding->bound.locks.items[i].relation == relation)
+                return true;
+    for (const Utility *utility = session->utility; utility != NULL; utility = utility->outer)
+        if (utility->routine != session->routines.innermost &&
+            oids_contain(utility->relations, relation))
+            return true;
+    return false;
+}
+
+Status context_require_unused(Context *context, const Relation *relation, const char *command,
+                              Error *err)
+{
+    if (!is_in_use(context->session, relation->oid))
+        return STATUS_OK;
+    return error_raise(
+        err, SQLSTATE_OBJECT_IN_USE,
+        "cannot %s \"%s\" because it is being used by active queries in this session", command,
+        relation->name);
+}
+
 Status context_lock_relation(Context *context, Oid oid, LockMode mode, const Relation **relation,
                              Error *err)
 {
+    Utility *utility = context->session->utility;
+    if (utility != NULL && utility->routine == context->session->routines.innermost &&
+        !oids_contain(utility->relations, oid))
+        LIST_APPEND(utility->arena, &utility->relations, oid);
     if (mode != LOCK_NONE)
         TRY(lock_acquire(transaction_locker(context->transaction),
                          relation_lock_tag(catalog_database(context->catalog), oid), mode,

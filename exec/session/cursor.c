@@ -73,11 +73,14 @@ static Status find_cursor(const Session *session, const char *name, Portal **por
 Status command_close(Session *session, Command *command, Error *err)
 {
     if (command->syntax->name == NULL) {
-        portals_close_since(session, 0);
+        portals_close_idle(session);
         return STATUS_OK;
     }
     Portal *portal;
     TRY(find_cursor(session, command->syntax->name, &portal, err));
+    if (portal_is_running(portal))
+        return error_raise(err, SQLSTATE_INVALID_CURSOR_STATE, "cannot drop active portal \"%s\"",
+                           portal->name);
     portal_close(session, portal);
     return STATUS_OK;
 }

@@ -78,6 +78,16 @@ void portals_close_since(Session *session, uint64_t serial)
         close_at(portals, &portals->newest);
 }
 
+void portals_close_idle(Session *session)
+{
+    for (Portal **link = &session->portals.newest; *link != NULL;) {
+        if (portal_is_running(*link))
+            link = &(*link)->older;
+        else
+            close_at(&session->portals, link);
+    }
+}
+
 void portals_release(Session *session)
 {
     portals_close_since(session, 0);
@@ -174,37 +184,26 @@ Status portal_seek(Session *session, Portal *portal, uint64_t number, const Valu
 static Status hold(Session *session, Portal *portal, Error *err)
 {
     const Value *row;
+    TRY(portal_pin(portal, err));
     portal_start_storing(session, portal);
-    TRY(produce_to(portal, UINT64_MAX, &row, err));
+    Status status = produce_to(portal, UINT64_MAX, &row, err);
     run_end(&portal->run);
-    return STATUS_OK;
+    portal_unpin(session, portal, status);
+    return status;
 }
 
 Status portals_before_commit(Session *session, Error *err)
 {
     Portal **link = &session->portals.newest;
     while (*link != NULL && (*link)->serial >= session->block.first_portal) {
-        if ((*link)->is_holdable && (*link)->state == PORTAL_READY) {
-            TRY(hold(session, *link, err));
-            link = &(*link)->older;
-        } else {
+        if (!(*link)->is_holdable || (*link)->state != PORTAL_READY) {
             close_at(&session->portals, link);
+        } else if ((*link)->run.is_started) {
+            TRY(hold(session, *link, err));
+            link = &session->portals.newest; /* Its functions may have opened or closed others. */
+        } else {
+            link = &(*link)->older;
         }
-    }
-    return STATUS_OK;
-}
-
-Status context_require_unused(Context *context, const Relation *relation, const char *command,
-                              Error *err)
-{
-    for (const Run *run = context->session->runs; run != NULL; run = run->next) {
-        const Binding *binding = run->binding;
-        for (int i = 0; i < binding->bound.locks.count; i++)
-            if (binding->bound.locks.items[i].relation == relation->oid)
-                return error_raise(
-                    err, SQLSTATE_OBJECT_IN_USE,
-                    "cannot %s \"%s\" because it is being used by active queries in this session",
-                    command, relation->name);
     }
     return STATUS_OK;
 }

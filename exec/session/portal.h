@@ -87,4 +87,13 @@ Status portals_before_commit(Session *session, Error *err);
 
 /* Closes those whose serial is at least `serial`. */
 void portals_close_since(Session *session, uint64_t serial);
+/* Its query is in the middle of a row, and has called whoever asks. */
+static inline bool portal_is_running(const Portal *portal)
+{
+    return portal->is_busy && portal->run.is_started;
+}
+
+/* Closes all but those. */
+void portals_close_idle(Session *session);
+
 void portals_release(Session *session);

@@ -35,6 +35,14 @@ struct Instance {
     bool is_shutting_down;
 };
 
+/* A utility statement in progress. The routines that it calls must leave its relations alone. */
+typedef struct Utility {
+    Arena *arena;
+    OidList relations;
+    const struct Activation *routine; /* That it is a statement of, if any. */
+    struct Utility *outer;
+} Utility;
+
 struct Session {
     Context context;
     Instance *instance;
@@ -51,6 +59,7 @@ struct Session {
     PlanCache plan_cache;
     Portals portals;
     Run *runs;
+    Utility *utility;
     Routines routines;
     uint64_t plan_epoch; /* What was bound and planned under another value is stale. */
 
