@@ -236,8 +236,21 @@ Status table_rewrite(Ddl *ddl, const Relation *from, Expr *const *values, int co
     return tree_drop(ddl->context->transaction, old, err);
 }
 
+/* A body in a string is compiled anew when the schema changes. */
+static bool routine_has_expression_of(const RoutineDefinition *routine, Oid type)
+{
+    for (int i = 0; i < routine->parameters.count; i++) {
+        const ParameterDefinition *parameter = &routine->parameters.items[i];
+        if (parameter->type == type && parameter->default_expression.length > 0)
+            return true;
+    }
+    return routine->form != BODY_STRING;
+}
+
 static bool mentions_in_expression(const Object *object, Oid type)
 {
+    if (object->class == OBJECT_ROUTINE && !routine_has_expression_of(&object->routine, type))
+        return false;
     for (int i = 0; i < object->dependencies.count && object->class != OBJECT_TYPE; i++) {
         const Dependency *dependency = &object->dependencies.items[i];
         if (dependency->on.oid == type && dependency->kind == DEPENDENCY_NORMAL &&
