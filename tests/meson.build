@@ -18,3 +18,4 @@ test('sql', sql_test, args: meson.current_source_dir() / 'sql', depends: sengi, 
   priority: 1)
 
 subdir('server')
+subdir('clients')
