@@ -125,6 +125,11 @@ uint64_t transaction_id(Transaction *transaction)
     return id;
 }
 
+bool transaction_has_id(const Transaction *transaction)
+{
+    return transaction->id != 0;
+}
+
 Status transaction_log(Transaction *transaction, RedoChange change, Error *err)
 {
     Status status = redo_add(&transaction->redo, transaction->id, &change, err);

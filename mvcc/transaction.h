@@ -35,6 +35,7 @@ Serializer *transaction_serializer(Transaction *transaction);
 
 /* Gives the transaction an id if it has none. No other ever has the same, even after a crash. */
 uint64_t transaction_id(Transaction *transaction);
+bool transaction_has_id(const Transaction *transaction);
 
 void transaction_begin(Transaction *transaction, Isolation isolation);
 

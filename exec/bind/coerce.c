@@ -229,8 +229,12 @@ static Status convert(Binder *binder, Expr **expr, const Type *type, int32_t typ
         TRY(literal_resolve(binder, expr, type, typmod, err));
         return coerce_input(binder, expr, err);
     }
-    if ((*expr)->type->kind == TYPE_KIND_DOMAIN)
-        *expr = cast_node(arena, EXPR_RELABEL, type_base((*expr)->type), *expr, context);
+    if ((*expr)->type->kind == TYPE_KIND_DOMAIN) {
+        /* On the way to another type, the base type is not something that the user wrote. */
+        const Type *base = type_base((*expr)->type);
+        *expr = cast_node(arena, EXPR_RELABEL, base, *expr,
+                          base->oid == type->oid ? context : CAST_IMPLICIT);
+    }
     if ((*expr)->type->oid == type->oid)
         return STATUS_OK;
 

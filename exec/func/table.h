@@ -62,6 +62,7 @@ typedef struct BuiltinTable {
     X(schedule_builtins) \
     X(sequence_builtins) \
     X(session_builtins) \
+    X(standard_builtins) \
     X(text_builtins) \
     X(text_parse_builtins) \
     X(trigger_builtins) \

@@ -36,6 +36,19 @@ SCALAR_FUNCTION(format_type)
     return give(result, string(type_format(type, typmod, call->arena)));
 }
 
+SCALAR_FUNCTION(format_types)
+{
+    Array oids = array_open(call->args[0]);
+    Buffer text = buffer_in(call->arena);
+    for (int i = 0; i < oids.count; i++) {
+        const Type *type;
+        TRY(catalog_type(call->context->catalog, (Oid)array_element(&oids, i).integer, &type, err));
+        buffer_append_string(&text, i > 0 ? ", " : "");
+        buffer_append_string(&text, type != NULL ? type->sql_name : "???");
+    }
+    return give(result, value_from_bytes(buffer_bytes(&text)));
+}
+
 SCALAR_FUNCTION(get_expression)
 {
     Buffer text = buffer_in(call->arena);
@@ -237,6 +250,7 @@ static const Builtin rows[] = {
      .volatility = STABLE},
     {SCALAR(3537, "pg_describe_object", (OID, OID, INT4), TEXT, describe_object),
      .volatility = STABLE},
+    {SCALAR(1349, "oidvectortypes", (OIDVECTOR), TEXT, format_types), .volatility = STABLE},
     {SET_OF(2289, "pg_options_to_table", (TEXT_ARRAY), RECORD, options_as_rows),
      .volatility = STABLE, OUTPUTS({"option_name", TYPE_TEXT}, {"option_value", TYPE_TEXT})},
     {SCALAR(1642, "pg_get_userbyid", (OID), NAME, get_role_name), .volatility = STABLE},

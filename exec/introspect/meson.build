@@ -12,6 +12,7 @@ sources += files(
   'resolver.c',
   'routines.c',
   'rows.c',
+  'standard_functions.c',
   'standard_tables.c',
   'summary_tables.c',
   'triggers.c',

@@ -6,6 +6,7 @@
 #include "exec/introspect/definition.h"
 #include "exec/introspect/fixed.h"
 #include "exec/introspect/rows.h"
+#include "exec/introspect/standard_functions.h"
 #include "types/text.h"
 #include "types/typmod.h"
 
@@ -129,60 +130,6 @@ PRODUCER(views)
 
 ROW_TYPE(columns);
 
-static int binary_precision(Oid type)
-{
-    static const int bits[][2] = {
-        {TYPE_INT2, 16}, {TYPE_INT4, 32}, {TYPE_INT8, 64}, {TYPE_FLOAT4, 24}, {TYPE_FLOAT8, 53}};
-    for (size_t i = 0; i < COUNT_OF(bits); i++)
-        if ((Oid)bits[i][0] == type)
-            return bits[i][1];
-    return 0;
-}
-
-static void describe_size(const Type *type, int32_t typmod, columns_row *row)
-{
-    enum {
-        CHARACTER_BYTES_MAX = 4,
-        TEXT_BYTES_MAX = 1 << 30
-    };
-    bool has_typmod = typmod != TYPMOD_NONE;
-    switch (type->oid) {
-    case TYPE_TEXT:
-    case TYPE_VARCHAR:
-    case TYPE_BPCHAR:
-        row->character_octet_length =
-            number(has_typmod ? CHARACTER_BYTES_MAX * typmod_characters(typmod) : TEXT_BYTES_MAX);
-        if (has_typmod)
-            row->character_maximum_length = number(typmod_characters(typmod));
-        break;
-    case TYPE_NUMERIC:
-        row->numeric_precision_radix = number(10);
-        if (has_typmod) {
-            row->numeric_precision = number(typmod_numeric_precision(typmod));
-            row->numeric_scale = number(typmod_numeric_scale(typmod));
-        }
-        break;
-    case TYPE_DATE:
-        row->datetime_precision = number(0);
-        break;
-    case TYPE_TIME:
-    case TYPE_TIMETZ:
-    case TYPE_TIMESTAMP:
-    case TYPE_TIMESTAMPTZ:
-    case TYPE_INTERVAL:
-        row->datetime_precision =
-            number(MIN(typmod_interval_precision(typmod), TIME_PRECISION_MAX));
-        break;
-    default:
-        if (binary_precision(type->oid) == 0)
-            break;
-        row->numeric_precision = number(binary_precision(type->oid));
-        row->numeric_precision_radix = number(2);
-        if (type->family == TYPE_INT8)
-            row->numeric_scale = number(0);
-    }
-}
-
 static Value data_type_of(const Type *type)
 {
     return string(type->kind == TYPE_KIND_ARRAY    ? "ARRAY"
@@ -215,7 +162,13 @@ static Status describe_type(VirtualScan *scan, const ColumnDefinition *column, c
     row->udt_schema = names.schema;
     row->udt_name = names.name;
     row->data_type = data_type_of(type);
-    describe_size(type, typmod, row);
+    TypeSize size = type_size(type->oid, typmod);
+    row->character_maximum_length = size.characters;
+    row->character_octet_length = size.octets;
+    row->numeric_precision = size.precision;
+    row->numeric_precision_radix = size.radix;
+    row->numeric_scale = size.scale;
+    row->datetime_precision = size.time_precision;
     return STATUS_OK;
 }
 
@@ -307,7 +260,7 @@ static Status emit_sequence(VirtualScan *scan, const Object *object, Error *err)
     const SequenceDefinition *sequence = &object->relation.sequence;
     return EMIT(sequences, QUALIFIED(sequence, names),
                 .data_type = string(type_builtin(sequence->type)->sql_name),
-                .numeric_precision = number(binary_precision(sequence->type)),
+                .numeric_precision = type_size(sequence->type, TYPMOD_NONE).precision,
                 .numeric_precision_radix = number(2), .start_value = digits(scan, sequence->start),
                 .minimum_value = digits(scan, sequence->rule.minimum),
                 .maximum_value = digits(scan, sequence->rule.maximum),

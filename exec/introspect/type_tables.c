@@ -4,6 +4,7 @@
 #include "exec/introspect/routines.h"
 #include "exec/introspect/rows.h"
 #include "exec/introspect/type_functions.h"
+#include "exec/routine/routine.h"
 #include "types/array.h"
 
 enum {
@@ -130,6 +131,7 @@ static Status emit_builtin(VirtualScan *scan, const Builtin *builtin, Error *err
             LIST_APPEND(scan->arena, &names, builtin->arg_names[i]);
     }
     pg_proc_row row = function_row(builtin->oid, builtin->name);
+    row.pronamespace = number(function_schema(builtin));
     if (builtin->is_variadic) {
         const Type *last = type_builtin(builtin->args[count - 1]);
         row.provariadic = number(last->element != NULL ? last->element->oid : last->oid);

@@ -121,8 +121,9 @@ static Status add_from_schema(Catalog *catalog, Oid schema, const char *name, Ar
 {
     if (schema_is_system(schema)) {
         BuiltinList builtins = builtins_named(name);
-        for (int i = 0; (schema == OID_PG_CATALOG || name[0] == '_') && i < builtins.count; i++)
-            LIST_APPEND(arena, functions, builtins.items[i]);
+        for (int i = 0; i < builtins.count; i++)
+            if (function_schema(builtins.items[i]) == schema)
+                LIST_APPEND(arena, functions, builtins.items[i]);
         return STATUS_OK;
     }
     OidList oids;

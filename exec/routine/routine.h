@@ -35,9 +35,12 @@ Status functions_named(Catalog *catalog, const char *schema, const char *name, A
 Status routine_describe(Catalog *catalog, const Object *object, Arena *arena, Routine **routine,
                         Error *err);
 
+/* A builtin whose name starts with an underscore is one of information_schema's helpers. */
 static inline Oid function_schema(const Builtin *function)
 {
-    return function->routine != NULL ? function->routine->object->schema : OID_PG_CATALOG;
+    if (function->routine != NULL)
+        return function->routine->object->schema;
+    return function->name[0] == '_' ? OID_INFORMATION_SCHEMA : OID_PG_CATALOG;
 }
 
 static inline bool function_is_procedure(const Builtin *function)

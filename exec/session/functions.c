@@ -34,6 +34,13 @@ SCALAR_FUNCTION(current_id)
     return give(result, value_integer(transaction_id(call->context->transaction)));
 }
 
+SCALAR_FUNCTION(assigned_id)
+{
+    if (!transaction_has_id(call->context->transaction))
+        return give(result, value_null());
+    return current_id(call, result, err);
+}
+
 SCALAR_FUNCTION(current_query)
 {
     return give(result, value_copy(call->arena, value_from_bytes(session_of(call)->text)));
@@ -202,6 +209,8 @@ static const Builtin rows[] = {
     {SCALAR(2026, "pg_backend_pid", (), INT4, backend_pid), .volatility = STABLE},
     {SCALAR(2943, "txid_current", (), INT8, current_id), .volatility = STABLE},
     {SCALAR(5059, "pg_current_xact_id", (), XID8, current_id), .volatility = STABLE},
+    {SCALAR(3348, "txid_current_if_assigned", (), INT8, assigned_id), .volatility = STABLE},
+    {SCALAR(5060, "pg_current_xact_id_if_assigned", (), XID8, assigned_id), .volatility = STABLE},
     {SCALAR(817, "current_query", (), TEXT, current_query), .volatility = VOLATILE},
     {SCALAR(2560, "pg_postmaster_start_time", (), TIMESTAMPTZ, start_time), .volatility = STABLE},
     {SCALAR(2034, "pg_conf_load_time", (), TIMESTAMPTZ, reload_time), .volatility = STABLE},

@@ -10,7 +10,7 @@ from django.core.management import call_command
 
 def manage(*arguments):
     output = io.StringIO()
-    call_command(*arguments, stdout=output, skip_checks=True)
+    call_command(*arguments, stdout=output)
     return output.getvalue()
 
 

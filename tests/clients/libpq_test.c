@@ -6,7 +6,11 @@
 #include "tests/support/sql.h"
 #include "tests/unit/unit.h"
 
-enum { TEXT_FORM, BINARY_FORM, LINE_BYTES = 512 };
+enum {
+    TEXT_FORM,
+    BINARY_FORM,
+    LINE_BYTES = 512
+};
 
 static PGconn *connection;
 
