@@ -51,14 +51,21 @@ Privileges acl_kind_privileges(AclKind kind)
     return 0;
 }
 
+Privileges acl_kind_public_privileges(AclKind kind)
+{
+    bool is_open =
+        kind == ACL_DATABASE || kind == ACL_ROUTINE || kind == ACL_LANGUAGE || kind == ACL_TYPE;
+    return is_open ? acl_kind_privileges(kind) & ~PRIVILEGE_CREATE : 0;
+}
+
 Acl acl_default(AclKind kind, Oid owner, Arena *arena)
 {
-    Privileges all = acl_kind_privileges(kind);
+    Privileges common = acl_kind_public_privileges(kind);
     Acl acl = {.is_explicit = true};
-    if (kind == ACL_DATABASE || kind == ACL_ROUTINE || kind == ACL_LANGUAGE || kind == ACL_TYPE)
-        LIST_APPEND(arena, &acl.entries, (AclItem){ROLE_PUBLIC, owner, all & ~PRIVILEGE_CREATE});
+    if (common != 0)
+        LIST_APPEND(arena, &acl.entries, (AclItem){ROLE_PUBLIC, owner, common});
     if (kind != ACL_COLUMN)
-        LIST_APPEND(arena, &acl.entries, (AclItem){owner, owner, all});
+        LIST_APPEND(arena, &acl.entries, (AclItem){owner, owner, acl_kind_privileges(kind)});
     return acl;
 }
 

@@ -68,6 +68,9 @@ Privileges privilege_named(const char *name);
 /* All that can be granted on a kind of object; zero if `kind` is no AclKind. */
 Privileges acl_kind_privileges(AclKind kind);
 
+/* Those that PUBLIC has by default. */
+Privileges acl_kind_public_privileges(AclKind kind);
+
 Acl acl_default(AclKind kind, Oid owner, Arena *arena);
 
 /* `acl` if it is explicit, and otherwise what it stands for. */

@@ -16,7 +16,7 @@ void catalog_release(Catalog *catalog);
 /* Costs one load of a shared word that is seldom written. */
 bool catalog_is_current(const Catalog *catalog);
 
-/* Whether it will never be current again. One may only be for another search path. */
+/* Whether it will never be current again. One may only be for another role or search path. */
 bool catalog_is_obsolete(const Catalog *catalog);
 
 Oid catalog_database(const Catalog *catalog);

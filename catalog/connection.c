@@ -5,18 +5,19 @@
 #include "catalog/cascade.h"
 #include "catalog/state.h"
 
-static Status find_role(CatalogConnection *connection, const char *name, Error *err)
+static Status find_role(CatalogConnection *connection, const char *name, Object **found, Error *err)
 {
-    Object *role;
-    TRY(store_find(&connection->store, OBJECT_ROLE, OID_NONE, name, &connection->arena, &role,
+    TRY(store_find(&connection->store, OBJECT_ROLE, OID_NONE, name, &connection->arena, found,
                    err));
+    const Object *role = *found;
     if (role == NULL)
         return error_raise(err, SQLSTATE_INVALID_AUTHORIZATION_SPECIFICATION,
                            "role \"%s\" does not exist", name);
     if (!role->role.can_log_in)
         return error_raise(err, SQLSTATE_INVALID_AUTHORIZATION_SPECIFICATION,
                            "role \"%s\" is not permitted to log in", name);
-    connection->login.role = role->oid;
+    connection->login.role = connection->session_role = connection->role = role->oid;
+    connection->login.role_limit = role->role.connection_limit;
     connection->login.role_name = role->name;
     connection->login.is_superuser = role->role.is_superuser;
     return STATUS_OK;
@@ -40,8 +41,19 @@ static Status enter_database(CatalogConnection *connection, const char *name, Er
     connection->login.database = store->database = database->oid;
     connection->login.database_name = database->name;
     connection->login.settings = database->options;
+    connection->login.database_limit = database->database.connection_limit;
     connection->shared_version = &connection->cluster->versions[database->oid % VERSION_SLOTS];
     return STATUS_OK;
+}
+
+static void add_role_settings(CatalogConnection *connection, const Object *role, Oid database)
+{
+    for (int i = 0; i < role->role.settings.count; i++) {
+        RoleSettings settings = role->role.settings.items[i];
+        for (int j = 0; settings.database == database && j < settings.assignments.count; j++)
+            LIST_APPEND(&connection->arena, &connection->login.settings,
+                        settings.assignments.items[j]);
+    }
 }
 
 Status catalog_connect(Cluster *cluster, Transaction *transaction, int32_t backend,
@@ -54,11 +66,14 @@ Status catalog_connect(Cluster *cluster, Transaction *transaction, int32_t backe
     opened->store.transaction = transaction;
     opened->search_path = memory_copy_string("\"$user\", public");
     opened->temporary_schema_name = arena_format(&opened->arena, "pg_temp_%d", backend);
-    if (find_role(opened, role, err) != STATUS_OK ||
+    Object *user;
+    if (find_role(opened, role, &user, err) != STATUS_OK ||
         enter_database(opened, database, err) != STATUS_OK) {
         catalog_disconnect(opened);
         return STATUS_ERROR;
     }
+    add_role_settings(opened, user, OID_NONE);
+    add_role_settings(opened, user, opened->login.database);
     *connection = opened;
     return STATUS_OK;
 }
@@ -95,9 +110,7 @@ void catalog_disconnect(CatalogConnection *connection)
 {
     if (connection->may_have_temporary_schema)
         clean_up(connection);
-    for (int i = 0; i < RECENT_GENERATIONS; i++)
-        if (connection->recent[i] != NULL)
-            catalog_release(connection->recent[i]);
+    generations_release(connection);
     catalog_forget_sequences(connection);
     store_release(&connection->store);
     memory_free(connection->search_path);
@@ -108,15 +121,6 @@ void catalog_disconnect(CatalogConnection *connection)
 const Login *catalog_login(const CatalogConnection *connection)
 {
     return &connection->login;
-}
-
-void catalog_set_search_path(CatalogConnection *connection, const char *path)
-{
-    if (string_equal(connection->search_path, path))
-        return;
-    memory_free(connection->search_path);
-    connection->search_path = memory_copy_string(path);
-    connection->selected = NULL;
 }
 
 void catalog_lead_path_with(Catalog *catalog, Oid schema)
@@ -137,8 +141,8 @@ Status catalog_make_temporary_schema(Catalog *catalog, Arena *arena, Object **sc
     if (*schema != NULL)
         return STATUS_OK;
     *schema = ARENA_NEW(arena, Object);
-    **schema = (Object){OBJECT_SCHEMA, .name = name, .owner = connection->login.role,
-                        .is_temporary = true};
+    **schema =
+        (Object){OBJECT_SCHEMA, .name = name, .owner = OID_BOOTSTRAP_ROLE, .is_temporary = true};
     TRY(store_new_oid(store, &(*schema)->oid, err));
     return store_insert(store, *schema, err);
 }

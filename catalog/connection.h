@@ -19,7 +19,9 @@ typedef struct Login {
     Oid role;
     const char *role_name;
     bool is_superuser;
-    StringList settings; /* "name=value": the database's defaults, for before the client's own. */
+    int role_limit; /* These two limit connections, unless they are -1. */
+    int database_limit;
+    StringList settings; /* "name=value": the database's and the role's, before the client's own. */
 } Login;
 
 /* Fails with 28000 or 3D000 if there is no such role or database. The database cannot be dropped
@@ -35,13 +37,20 @@ void catalog_disconnect(CatalogConnection *connection);
 
 const Login *catalog_login(const CatalogConnection *connection);
 
-/* The current generation, which the caller releases. A new one is empty, and costs next to nothing.
- */
+/* The current generation, which the caller releases. A new one is empty, and so costs little. */
 Catalog *catalog_generation(CatalogConnection *connection);
 CatalogConnection *catalog_connection(const Catalog *catalog);
 
-/* The value of the setting search_path. Each value has generations of its own. */
+/* The value of the setting search_path. A generation is current under only one. */
 void catalog_set_search_path(CatalogConnection *connection, const char *path);
+
+/* session_user and current_user, as the settings have them. Likewise. */
+void catalog_set_roles(CatalogConnection *connection, Oid session_role, Oid role);
+Oid catalog_session_role(const CatalogConnection *connection);
+
+/* Overrides current_user, or with zero stops doing so. Returns the last role that it was given. */
+Oid catalog_borrow_role(CatalogConnection *connection, Oid role);
+bool catalog_role_is_borrowed(const CatalogConnection *connection);
 
 /* For CommitOptions.on_visible, with the connection as its argument. */
 void catalog_on_commit(void *connection);

@@ -37,7 +37,8 @@ static Status describe_columns(Catalog *catalog, ColumnDefinitionList definition
                               .is_dropped = definition->is_dropped,
                               .not_null = definition->not_null,
                               .identity = definition->identity,
-                              .is_generated = definition->is_generated};
+                              .is_generated = definition->is_generated,
+                              .acl = definition->acl};
         TRY(column_type(catalog, definition, &columns[i].type, err));
         fields[i] = definition->field;
         Value missing = value_null();
@@ -95,6 +96,15 @@ static ConstraintList constraints_by_name(Arena *arena, ObjectList children)
     return constraints;
 }
 
+static void add_policy(Arena *arena, Relation *relation, const Policy *policy)
+{
+    LIST_APPEND(arena, &relation->policies, policy);
+    const Policy **place = &LIST_LAST(&relation->policies);
+    for (; place > relation->policies.items && strcmp(place[-1]->name, policy->name) > 0; place--)
+        place[0] = place[-1];
+    *place = policy;
+}
+
 static Status describe_parts(Catalog *catalog, Relation *relation, Error *err)
 {
     Arena *arena = &catalog->arena;
@@ -112,6 +122,8 @@ static Status describe_parts(Catalog *catalog, Relation *relation, Error *err)
             const Index *index;
             TRY(describe_index(catalog, child, &index, err));
             LIST_APPEND(arena, &relation->indexes, index);
+        } else if (child->class == OBJECT_POLICY) {
+            add_policy(arena, relation, &child->policy);
         }
     }
     if (relation->triggers.count > 1)
@@ -137,6 +149,7 @@ static Object *virtual_object(Arena *arena, const VirtualTable *table)
         .name = table->name,
         .schema = table->schema,
         .owner = OID_BOOTSTRAP_ROLE,
+        .acl.is_explicit = table->is_secret,
         .relation = {.kind = RELATION_VIRTUAL, .row_type = OID_VIRTUAL_ROW_TYPES + table->oid}};
     for (int i = 0; i < table->column_count; i++) {
         const VirtualColumn *column = &table->columns[i];
@@ -182,6 +195,9 @@ static Status load_relation(Catalog *catalog, Oid oid, const Relation **loaded, 
                    .tree = definition->tree,
                    .row_type = definition->row_type,
                    .options = object->options,
+                   .acl = object->acl,
+                   .has_row_security = definition->has_row_security,
+                   .forces_row_security = definition->forces_row_security,
                    .query = definition->query,
                    .indexed_relation = object->parent,
                    .sequence_rule = definition->sequence.rule,

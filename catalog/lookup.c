@@ -1,71 +1,9 @@
-/* Generations, and how they resolve names. */
+/* How a generation resolves names. */
 #include "catalog/lookup.h"
 
-#include "base/memory.h"
+#include "catalog/authority.h"
 #include "catalog/state.h"
 #include "types/text.h"
-
-static Catalog *make_generation(CatalogConnection *connection)
-{
-    Catalog *catalog = MEMORY_NEW(Catalog);
-    catalog->connection = connection;
-    catalog->shared_version = atomic_load(connection->shared_version);
-    catalog->own_version = connection->store.version;
-    catalog->references = 1;
-    catalog->path_setting = arena_copy_string(&catalog->arena, connection->search_path);
-    catalog->objects = catalog->names = catalog->relations = catalog->types = catalog->domains =
-        hash_map_in(&catalog->arena);
-    return catalog;
-}
-
-Catalog *catalog_generation(CatalogConnection *connection)
-{
-    Catalog **place = NULL;
-    for (int i = 0; i < RECENT_GENERATIONS; i++)
-        if (connection->recent[i] != NULL &&
-            string_equal(connection->recent[i]->path_setting, connection->search_path))
-            place = &connection->recent[i];
-    if (place == NULL || catalog_is_obsolete(*place)) {
-        if (place == NULL) {
-            place = &connection->recent[connection->next_to_replace];
-            connection->next_to_replace = (connection->next_to_replace + 1) % RECENT_GENERATIONS;
-        }
-        if (*place != NULL) {
-            (*place)->is_spent = true;
-            catalog_release(*place);
-        }
-        *place = make_generation(connection);
-    }
-    connection->selected = *place;
-    return catalog_retain(*place);
-}
-
-Catalog *catalog_retain(Catalog *catalog)
-{
-    catalog->references++;
-    return catalog;
-}
-
-void catalog_release(Catalog *catalog)
-{
-    if (--catalog->references > 0)
-        return;
-    arena_release(&catalog->arena);
-    memory_free(catalog);
-}
-
-bool catalog_is_obsolete(const Catalog *catalog)
-{
-    const CatalogConnection *connection = catalog->connection;
-    return catalog->is_spent || catalog->own_version != connection->store.version ||
-           catalog->shared_version !=
-               atomic_load_explicit(connection->shared_version, memory_order_acquire);
-}
-
-bool catalog_is_current(const Catalog *catalog)
-{
-    return catalog == catalog->connection->selected && !catalog_is_obsolete(catalog);
-}
 
 CatalogConnection *catalog_connection(const Catalog *catalog)
 {
@@ -197,8 +135,10 @@ Status catalog_search(Catalog *catalog, ObjectClass class, const char *schema, c
     if (schema != NULL) {
         Oid within;
         TRY(catalog_lookup(catalog, OBJECT_SCHEMA, OID_NONE, schema, &within, err));
-        return within == OID_NONE ? STATUS_OK
-                                  : catalog_lookup(catalog, class, within, name, oid, err);
+        if (within == OID_NONE)
+            return STATUS_OK;
+        TRY(catalog_require_on(catalog, within, PRIVILEGE_USAGE, err));
+        return catalog_lookup(catalog, class, within, name, oid, err);
     }
     const SearchPath *path;
     TRY(catalog_search_path(catalog, &path, err));
@@ -295,20 +235,25 @@ static Status resolve_path(Catalog *catalog, SearchPath *path, Error *err)
     const CatalogConnection *connection = catalog->connection;
     Arena *arena = &catalog->arena;
     StringList names;
-    if (!split_names(bytes_from_string(catalog->path_setting), ',', arena, &names))
+    if (!split_names(bytes_from_string(catalog->search_path), ',', arena, &names))
         names.count = 0;
     TRY(catalog_lookup(catalog, OBJECT_SCHEMA, OID_NONE, "pg_temp", &path->temporary, err));
 
+    const Authority *authority;
+    TRY(catalog_own_authority(catalog, &authority, err));
     add_schema(arena, &path->named, connection->leading_schema);
     for (int i = 0; i < names.count; i++) {
         const char *name = names.items[i];
-        if (string_equal(name, "$user"))
-            name = connection->login.role_name;
+        if (string_equal(name, "$user") && authority->name != NULL)
+            name = authority->name;
         if (path->named.count == 0 && string_equal(name, "pg_temp"))
             path->creates_temporary = true;
         Oid schema;
         TRY(catalog_lookup(catalog, OBJECT_SCHEMA, OID_NONE, name, &schema, err));
-        add_schema(arena, &path->named, schema);
+        if (catalog_require_on(catalog, schema, PRIVILEGE_USAGE, err) == STATUS_OK)
+            add_schema(arena, &path->named, schema);
+        else if (!error_is(err, SQLSTATE_INSUFFICIENT_PRIVILEGE))
+            return STATUS_ERROR;
     }
 
     const Oid implicit[] = {path->temporary, OID_PG_CATALOG};

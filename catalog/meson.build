@@ -1,10 +1,12 @@
 sources += files(
   'acl.c',
+  'authority.c',
   'cascade.c',
   'cluster.c',
   'connection.c',
   'database.c',
   'descriptor.c',
+  'generation.c',
   'lookup.c',
   'object.c',
   'object_format.c',

@@ -99,6 +99,8 @@ const char *object_class_noun(ObjectClass class)
         [OBJECT_ROUTINE] = "function",
         [OBJECT_TRIGGER] = "trigger",
         [OBJECT_EXTENSION] = "extension",
+        [OBJECT_POLICY] = "policy",
+        [OBJECT_DEFAULT_ACL] = "default privileges",
     };
     return nouns[class];
 }

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "catalog/relation.h"
+#include "catalog/role.h"
 #include "catalog/routine.h"
 #include "mvcc/table.h"
 
@@ -25,6 +26,8 @@ typedef enum ObjectClass {
     OBJECT_ROUTINE,
     OBJECT_TRIGGER,
     OBJECT_EXTENSION,
+    OBJECT_POLICY,
+    OBJECT_DEFAULT_ACL, /* Its `acl` is for what its owner creates, in its schema if it has one. */
 } ObjectClass;
 
 /* What becomes of an object when something it depends on is dropped. */
@@ -97,6 +100,8 @@ typedef struct RelationDefinition {
     CommitAction on_commit;
     bool ignores_foreign_keys; /* After DISABLE TRIGGER ALL. */
     bool is_unlogged;          /* Only shown: it is logged all the same. */
+    bool has_row_security;
+    bool forces_row_security;
 
     Bytes query; /* These three are of a view or materialized view. */
     Oid rule;    /* What pg_rewrite knows the query as. */
@@ -129,34 +134,6 @@ typedef struct DatabaseDefinition {
     int connection_limit; /* Or -1. */
 } DatabaseDefinition;
 
-typedef struct Membership {
-    Oid role;
-    Oid grantor;
-    bool is_admin;
-} Membership;
-
-/* ALTER ROLE ... SET. */
-typedef struct RoleSettings {
-    Oid database; /* Zero for all. */
-    StringList assignments;
-} RoleSettings;
-
-typedef struct RoleDefinition {
-    bool is_superuser;
-    bool can_log_in;
-    bool inherits;
-    bool creates_roles;
-    bool creates_databases;
-    bool replicates;
-    bool bypasses_row_security;
-    int connection_limit; /* Or -1. */
-    const char *verifier; /* The text of catalog/verifier.h, or NULL without a password. */
-    bool expires;
-    int64_t valid_until;          /* A timestamptz, if the password expires. */
-    LIST(Membership) memberships; /* In the roles that have been granted to this one. */
-    LIST(RoleSettings) settings;
-} RoleDefinition;
-
 typedef struct Object {
     ObjectClass class;
     Oid oid;
@@ -179,6 +156,8 @@ typedef struct Object {
         DefaultDefinition column_default;
         RoutineDefinition routine;
         Trigger trigger;
+        Policy policy;
+        AclKind default_acl_kind;
     };
 
     RowId row;

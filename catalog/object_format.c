@@ -219,6 +219,8 @@ static const Field relation_fields[] = {
     NUMBER(24, relation.sequence.start),
     NUMBER(25, relation.sequence.cache),
     NUMBER(26, relation.ignores_foreign_keys),
+    NUMBER(27, relation.has_row_security),
+    NUMBER(28, relation.forces_row_security),
     {0},
 };
 
@@ -251,6 +253,20 @@ static const Field constraint_fields[] = {
     NUMBER(13, constraint.on_delete),
     LIST_OF(14, constraint.on_delete_columns, int_fields),
     NUMBER(15, constraint.is_no_inherit),
+    {0},
+};
+
+static const Field policy_fields[] = {
+    NUMBER(1, policy.command),
+    NUMBER(2, policy.is_restrictive),
+    LIST_OF(3, policy.roles, int_fields),
+    BYTES(4, policy.condition),
+    BYTES(5, policy.check),
+    {0},
+};
+
+static const Field default_acl_fields[] = {
+    NUMBER(1, default_acl_kind),
     {0},
 };
 
@@ -307,6 +323,8 @@ static const Field *const class_fields[] = {
     [OBJECT_ROUTINE] = routine_fields,
     [OBJECT_TRIGGER] = trigger_fields,
     [OBJECT_EXTENSION] = (const Field[]){{0}},
+    [OBJECT_POLICY] = policy_fields,
+    [OBJECT_DEFAULT_ACL] = default_acl_fields,
 };
 /* clang-format on */
 
@@ -441,6 +459,9 @@ Status object_decode(Bytes row, Arena *arena, Object **object, Error *err)
     if (class == OBJECT_CONSTRAINT) {
         decoded->constraint.oid = decoded->oid;
         decoded->constraint.name = decoded->name;
+    } else if (class == OBJECT_POLICY) {
+        decoded->policy.oid = decoded->oid;
+        decoded->policy.name = decoded->name;
     }
     if (class == OBJECT_TRIGGER) {
         decoded->trigger.oid = decoded->oid;

@@ -2,7 +2,7 @@
  * with a database's OID (zero for the cluster's own objects) and a letter:
  *
  *     o  OID                                   unique
- *     n  class, schema, name, 0, qualifier     unique; the qualifier is a constraint's parent
+ *     n  class, schema, name, 0, qualifier     unique; the qualifier tells namesakes apart
  *     c  class, OID
  *     p  parent, OID
  *     d  what it depends on, class, OID
@@ -95,7 +95,8 @@ static KeyList keys_of(const ObjectStore *store, const Object *object, Arena *ar
                 key_ending_in(key_of_class(store, arena, KEY_CLASS, object->class), object->oid));
     if (object->name != NULL) {
         Buffer key = key_of_name(store, arena, object->class, object->schema, object->name);
-        Oid qualifier = object->class == OBJECT_CONSTRAINT || object->class == OBJECT_TRIGGER
+        Oid qualifier = object->class == OBJECT_CONSTRAINT || object->class == OBJECT_TRIGGER ||
+                                object->class == OBJECT_POLICY
                             ? object->parent
                         : object->class == OBJECT_ROUTINE ? object->oid
                                                           : OID_NONE;
@@ -399,10 +400,23 @@ static bool depends_on(const Object *object, int count, Oid oid)
     return false;
 }
 
+static Status guard_role(ObjectStore *store, Oid oid, Arena *arena, Error *err)
+{
+    if (oid < OID_FIRST_USER)
+        return STATUS_OK;
+    Object *role;
+    TRY(store_read_locked(store, oid, LOCK_ACCESS_SHARE, arena, &role, err));
+    return role == NULL ? raise_gone(oid, err) : STATUS_OK;
+}
+
 /* Keeps what `new` has come to depend on from being dropped before this transaction ends. */
 static Status guard_dependencies(ObjectStore *store, const Object *old, const Object *new,
                                  Arena *arena, Error *err)
 {
+    if (old == NULL || old->owner != new->owner)
+        TRY(guard_role(store, new->owner, arena, err));
+    for (int i = 0; old == NULL && i < new->acl.entries.count; i++)
+        TRY(guard_role(store, new->acl.entries.items[i].grantee, arena, err));
     for (int i = 0; i < new->dependencies.count; i++) {
         Oid oid = new->dependencies.items[i].on.oid;
         if (oid == new->oid || depends_on(new, i, oid) ||

@@ -47,6 +47,7 @@ typedef struct Column {
     Identity identity;
     bool is_generated;        /* GENERATED ALWAYS AS (default_expression) STORED. */
     Bytes default_expression; /* Of an identity column too: it calls nextval. */
+    Acl acl;
 } Column;
 
 typedef struct IndexKey {
@@ -107,6 +108,25 @@ typedef struct Constraint {
     IntList on_delete_columns; /* Those that SET NULL or SET DEFAULT sets; empty for all. */
 } Constraint;
 
+/* By their letters in pg_policy. */
+typedef enum PolicyCommand {
+    POLICY_ALL = '*',
+    POLICY_SELECT = 'r',
+    POLICY_INSERT = 'a',
+    POLICY_UPDATE = 'w',
+    POLICY_DELETE = 'd',
+} PolicyCommand;
+
+typedef struct Policy {
+    Oid oid;
+    const char *name;
+    PolicyCommand command;
+    bool is_restrictive;
+    OidList roles;
+    Bytes condition; /* USING */
+    Bytes check;
+} Policy;
+
 typedef LIST(const Index *) IndexList;
 typedef LIST(const Constraint *) ConstraintList;
 
@@ -142,6 +162,11 @@ typedef struct Relation {
     ConstraintList referenced_by; /* Foreign keys that point here, in order of creation. */
     TriggerList triggers;         /* In order of name. */
     bool ignores_foreign_keys;
+
+    Acl acl;
+    bool has_row_security;
+    bool forces_row_security;      /* On its owner too. */
+    LIST(const Policy *) policies; /* In order of name. */
 
     Bytes query;                       /* Of a view. */
     Oid indexed_relation;              /* Of an index. */

@@ -7,7 +7,7 @@
 
 enum {
     VERSION_SLOTS = 64,
-    RECENT_GENERATIONS = 4,
+    GENERATIONS_KEPT = 8,
 };
 
 struct Cluster {
@@ -29,14 +29,14 @@ struct CatalogConnection {
     ObjectStore store; /* Its version also grows with all else that only this session sees. */
     _Atomic uint64_t *shared_version;
 
+    Catalog *kept[GENERATIONS_KEPT]; /* Oldest first. */
+    int kept_count;
+    Catalog *selected; /* The one of those for the present role and search path, or NULL. */
+
+    Oid session_role;
+    Oid role;
+    Oid borrowed_role;
     char *search_path;
-
-    /* The newest for each of the last search paths, since a routine may set its own on each call.
-     */
-    Catalog *recent[RECENT_GENERATIONS];
-    Catalog *selected; /* Among those, the one for the present path; or NULL. */
-    int next_to_replace;
-
     Oid leading_schema;
     const char *temporary_schema_name;
     bool may_have_temporary_schema;
@@ -53,7 +53,9 @@ struct Catalog {
     int references;
 
     Arena arena;
-    const char *path_setting;
+    Oid role;
+    const struct Authority *own_authority;
+    const char *search_path;
     const SearchPath *path;
 
     /* Only what exists is remembered, so that wrong names cannot fill memory. */
@@ -62,6 +64,7 @@ struct Catalog {
     HashMap relations;
     HashMap types;
     HashMap domains;
+    HashMap authorities;
     HashMap attachments[ATTACHMENT_KINDS];
 };
 
@@ -75,5 +78,7 @@ Bytes name_key(Arena *arena, ObjectClass class, Oid schema, const char *name);
 
 /* Remembers `value` under a copy of `oid`. */
 void catalog_remember(Catalog *catalog, HashMap *map, Oid oid, const void *value);
+
+void generations_release(CatalogConnection *connection);
 
 const VirtualTable *cluster_virtual_table(const Cluster *cluster, Oid oid);

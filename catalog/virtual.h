@@ -30,4 +30,5 @@ struct VirtualTable {
     int column_count;
     uint64_t key_columns; /* A bit for each column that the producer can look up by. */
     Status (*produce)(VirtualScan *scan, Error *err);
+    bool is_secret; /* Only superusers may read it, and otherwise everyone. */
 };

@@ -33,6 +33,8 @@ typedef struct Context {
     bool enable_hashjoin;
     bool enable_hashagg;
 
+    bool row_security; /* If it is off, a query that a policy would affect is refused. */
+
     int32_t backend;         /* What pg_backend_pid() gives. */
     int64_t statement_start; /* A timestamptz. */
 } Context;
@@ -40,6 +42,10 @@ typedef struct Context {
 /* Moves to a new generation of the catalog if the present one is stale. The old one stays alive
  * until the statement ends. */
 void context_refresh_catalog(Context *context);
+
+/* Makes `role` current_user, and refreshes the catalog. To undo that, which must be done whatever
+ * the outcome, call it again with what it returned. */
+Oid context_borrow_role(Context *context, Oid role);
 
 /* Locks a relation until the transaction ends, refreshes the catalog, and gives the descriptor as
  * it then is: NULL if the relation has been dropped. */
@@ -78,6 +84,9 @@ Status context_restart_transaction(Context *context, Error *err);
 
 /* Counts the other sessions in a database, and tells them to end if asked. */
 int context_other_sessions(Context *context, Oid database, bool terminate);
+
+/* Fails with 42501 unless the current role may end them all. */
+Status context_may_end_sessions(Context *context, Oid database, Arena *arena, Error *err);
 
 /* Fails with 55006 if a cursor or a running query of this session uses the relation: "cannot
  * <command> ...". */

@@ -90,6 +90,7 @@ static Status assign(NewRow *row, const AstColumnTarget *syntax, Expr *value, Er
         return error_raise(err, SQLSTATE_SYNTAX_ERROR, "multiple assignments to same column \"%s\"",
                            column.name);
     row->assigned[index] = now;
+    (row->is_inserted ? target->use->is_inserted : target->use->is_updated)[index] = true;
 
     if (value != NULL)
         TRY(check_takes_value(row, &column, err));

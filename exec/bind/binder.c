@@ -1,6 +1,7 @@
 #include "exec/bind/binder.h"
 
 #include "exec/bind/assign.h"
+#include "exec/bind/authorize.h"
 #include "exec/bind/build.h"
 #include "exec/bind/coerce.h"
 #include "exec/bind/literal.h"
@@ -28,6 +29,8 @@ static Status bind_whole(Binder *binder, const AstQuery *syntax, BoundStatement 
     TRY(bind_query(scope_new(binder, NULL), syntax, &query, err));
     if (binder->statement.procedure_call != NULL)
         query = query_project(binder, NULL, binder->statement.procedure_call->args);
+    if (!binder->is_stored)
+        TRY(authorize_query(binder, query, err));
     binder->statement.query = query;
     if (binder->writes)
         binder->statement.writing_command = command_name(binder->arena, syntax);
@@ -42,6 +45,7 @@ Status bind_statement(Context *context, const AstQuery *syntax, const BindOption
     if (options != NULL) {
         binder.infers_parameters = options->infers_parameters;
         binder.lifts_literals = options->lifts_literals;
+        binder.is_trusted = options->is_trusted;
         binder.variables = options->variables;
         for (int i = 0; i < options->parameter_types.count; i++) {
             const Type *type = options->parameter_types.items[i];
@@ -73,8 +77,21 @@ Status bind_stored_query(Context *context, Bytes stored, Arena *arena, BoundStat
     Query *query;
     TRY(stored_query_decode(context->catalog, stored, binder_open_relation, &binder,
                             &binder.statement.column_count, arena, &query, err));
+    authorize_note_view(&binder, NULL, query);
+    TRY(authorize_query(&binder, query, err));
     *statement = binder.statement;
     statement->query = query;
+    return STATUS_OK;
+}
+
+Status bind_view_sources(Context *context, const Relation *view, Arena *arena, SourceList *sources,
+                         Error *err)
+{
+    Binder binder = {.context = context, .arena = arena};
+    Query *query;
+    TRY(stored_query_decode(context->catalog, view->query, binder_open_relation, &binder,
+                            &binder.statement.column_count, arena, &query, err));
+    *sources = authorize_note_view(&binder, view, query);
     return STATUS_OK;
 }
 
@@ -170,6 +187,7 @@ Status bind_expression(Context *context, const AstExpr *syntax, const ExprReques
         [PURPOSE_GENERATED] = {CLAUSE_GENERATED, NULL, "generation expression is not immutable"},
         [PURPOSE_ALTER_USING] = {CLAUSE_ALTER_USING},
         [PURPOSE_EXECUTE_ARGUMENT] = {CLAUSE_EXECUTE_ARGUMENT},
+        [PURPOSE_POLICY] = {CLAUSE_POLICY, "POLICY"},
     };
     Binder binder = {
         .context = context, .arena = arena, .is_stored = true, .variables = request->variables};
@@ -230,6 +248,11 @@ Status bind_input_checks(Context *context, BoundExpr *bound, Arena *arena, Error
     return STATUS_OK;
 }
 
+static bool is_nextval(const Expr *expr, UNUSED void *owner)
+{
+    return expr->kind == EXPR_CALL && expr->call.builtin->oid == identity_nextval.oid;
+}
+
 Status bind_column_default(Context *context, const Column *column, int *column_count, Arena *arena,
                            Expr **expr, Error *err)
 {
@@ -245,6 +268,10 @@ Status bind_column_default(Context *context, const Column *column, int *column_c
     else
         *expr = build_null(arena, type_base(column->type),
                            typmod_of_base(column->type, column->typmod));
+    Expr *draw =
+        column->identity != IDENTITY_NONE ? (Expr *)expr_find(*expr, is_nextval, NULL) : NULL;
+    if (draw != NULL)
+        draw->call.builtin = &identity_nextval;
     Binder binder = binder_after(context, *column_count, arena);
     TRY(coerce_for_column(&binder, expr, column, "default expression", err));
     *column_count = binder.statement.column_count;

@@ -46,6 +46,8 @@ typedef struct BindOptions {
     bool lifts_literals;
 
     Variables *variables; /* In place of parameters. */
+
+    bool is_trusted; /* It is the server's own: no privilege or policy applies. */
 } BindOptions;
 
 /* Binds a query, INSERT, UPDATE, DELETE or MERGE. `options` may be NULL. */
@@ -68,6 +70,10 @@ Status bind_for_routine(Context *context, const AstQuery *syntax, Variables *var
 
 /* Makes a view's stored query ready to plan, as REFRESH MATERIALIZED VIEW needs. */
 Status bind_stored_query(Context *context, Bytes stored, Arena *arena, BoundStatement *statement,
+                         Error *err);
+
+/* The sources, at any depth, that name a relation in a view's query. */
+Status bind_view_sources(Context *context, const Relation *view, Arena *arena, SourceList *sources,
                          Error *err);
 
 /* Whether rows can be written through a view: it, and each under it, reads one table or view. */
@@ -93,6 +99,7 @@ typedef enum ExprPurpose {
     PURPOSE_GENERATED,
     PURPOSE_ALTER_USING,
     PURPOSE_EXECUTE_ARGUMENT,
+    PURPOSE_POLICY, /* A boolean, which may have subqueries. */
 } ExprPurpose;
 
 typedef struct ExprRequest {

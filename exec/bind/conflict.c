@@ -122,6 +122,8 @@ static Status find_arbiter(const WriteTarget *target, const char *name, IndexLis
             if (table->indexes.items[j]->oid == constraint->index)
                 LIST_APPEND(target->scope->arena, arbiters, table->indexes.items[j]);
         }
+        for (int j = 0; j < constraint->columns.count; j++)
+            write_target_note_read(target, constraint->columns.items[j]);
         if (arbiters->count == 0)
             return error_raise(err, SQLSTATE_WRONG_OBJECT_TYPE,
                                "constraint in ON CONFLICT clause has no associated index");

@@ -191,6 +191,10 @@ bool expr_implies(Expr *known, Expr *goal);
 /* That of its most volatile part, subqueries included. */
 Volatility expr_volatility(const Expr *expr);
 
+/* Whether computing it can show nothing of its columns, by an error or otherwise, but its result.
+ */
+bool expr_is_leakproof(const Expr *expr);
+
 /* Equal for expressions that expr_equal() accepts. */
 uint64_t expr_hash(const Expr *expr);
 

@@ -1,6 +1,7 @@
 #include "exec/bind/from.h"
 
 #include "base/stack.h"
+#include "exec/bind/authorize.h"
 #include "exec/bind/build.h"
 #include "exec/bind/coerce.h"
 #include "exec/bind/operator.h"
@@ -35,6 +36,7 @@ Status source_of_relation(Binder *binder, const Relation *relation, Source **sou
     Query *query;
     TRY(stored_query_decode(binder->context->catalog, relation->query, binder_open_relation, binder,
                             &binder->statement.column_count, binder->arena, &query, err));
+    authorize_note_view(binder, relation, query);
     made->kind = SOURCE_SUBQUERY;
     made->query = query;
     made->first_column = query_first_column(query);

@@ -67,6 +67,20 @@ static const char *qualified(Arena *arena, const AstName *name)
     return name->schema ? arena_format(arena, "%s.%s", name->schema, name->name) : name->name;
 }
 
+/* A trusted statement names a schema, and needs no privilege on it. */
+static Status find_relation(Binder *binder, const AstName *name, const Relation **relation,
+                            Error *err)
+{
+    Catalog *catalog = binder->context->catalog;
+    if (!binder->is_trusted)
+        return catalog_find_relation(catalog, name->schema, name->name, relation, err);
+    Oid oid;
+    TRY(catalog_lookup(catalog, OBJECT_SCHEMA, OID_NONE, name->schema, &oid, err));
+    TRY(catalog_lookup(catalog, OBJECT_RELATION, oid, name->name, &oid, err));
+    TRY(catalog_relation(catalog, oid, relation, err));
+    return *relation == NULL ? STATUS_OK : catalog_require_own(catalog, *relation, err);
+}
+
 Status binder_open_named(Binder *binder, const AstName *name, LockMode mode,
                          const Relation **relation, Error *err)
 {
@@ -75,8 +89,10 @@ Status binder_open_named(Binder *binder, const AstName *name, LockMode mode,
     /* While we wait for the lock, the name may come to mean another relation, or none. */
     Oid locked = OID_NONE;
     for (;;) {
-        TRY(catalog_find_relation(binder->context->catalog, name->schema, name->name, relation,
-                                  err));
+        if (find_relation(binder, name, relation, err) != STATUS_OK) {
+            err->position = name->position;
+            return STATUS_ERROR;
+        }
         if (*relation == NULL)
             return error_raise_at(err, name->position, SQLSTATE_UNDEFINED_TABLE,
                                   "relation \"%s\" does not exist", qualified(binder->arena, name));

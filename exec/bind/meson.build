@@ -1,6 +1,7 @@
 sources += files(
   'aggregate.c',
   'assign.c',
+  'authorize.c',
   'binder.c',
   'build.c',
   'call.c',
@@ -19,6 +20,7 @@ sources += files(
   'operator.c',
   'ordering.c',
   'overload.c',
+  'policy.c',
   'print_call.c',
   'print_expr.c',
   'print_from.c',

@@ -124,7 +124,10 @@ Status bind_update_or_delete(Scope *scope, Error *err)
     LIST_APPEND(scope->arena, &scope->visible, target.range);
     TRY(bind_from(scope, err));
     TRY(bind_condition(scope, CLAUSE_WHERE, "WHERE", syntax->where, &query->where, err));
-    query->where = build_logic(scope->arena, EXPR_AND, target.condition, query->where);
+    if (target.has_barrier && target.condition != NULL)
+        LIST_APPEND(scope->arena, &target.table->barriers, target.condition);
+    else
+        query->where = build_logic(scope->arena, EXPR_AND, target.condition, query->where);
     if (syntax->current_of != NULL && target.named->kind == RELATION_VIEW)
         return error_raise(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
                            "WHERE CURRENT OF on a view is not implemented");

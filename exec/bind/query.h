@@ -11,6 +11,7 @@
 
 typedef struct Source Source;
 typedef struct CommonTable CommonTable;
+typedef struct WriteUse WriteUse;
 
 /* An expression, and the column that holds its result. */
 typedef struct Computed {
@@ -78,6 +79,11 @@ struct Source {
     const Relation *relation; /* Also of a subquery that is an expanded view. */
     LockMode row_lock;        /* FOR UPDATE and the like, on a table at any depth. */
     WaitPolicy wait_policy;
+
+    /* Of a table: conditions that a row must pass, in order, before anything else may see it. */
+    ExprList barriers;
+    Oid reader; /* Whose privileges count for the relation; zero for the current role's. */
+    bool is_authorized;
 
     const Query *query;
     const CommonTable *common_table;
@@ -157,6 +163,13 @@ typedef struct ViewCheck {
 
 typedef LIST(ViewCheck) ViewCheckList;
 
+/* Each is true of a new row, or else raises an error. Either may be NULL. */
+typedef struct PolicyChecks {
+    ColumnId first_column; /* Of that row. */
+    Expr *of_insert;
+    Expr *of_update;
+} PolicyChecks;
+
 typedef enum ConflictAction {
     CONFLICT_FAIL,
     CONFLICT_DO_NOTHING,
@@ -198,6 +211,7 @@ typedef enum SetOperation {
 struct Query {
     QueryKind kind;
     LIST(CommonTable *) with;
+    bool is_barrier; /* Only leakproof conditions from outside may be moved into it. */
 
     /* An INSERT has at most one source. UPDATE and DELETE list their target first. MERGE has its
      * one source, and joins it to the target on `where`. */
@@ -243,6 +257,8 @@ struct Query {
     ComputedList
         shared; /* Computed before `values`, here and in the clauses: SET (a, b) = (SELECT ...). */
     ViewCheckList view_checks;
+    PolicyChecks policy_checks;
+    WriteUse *use;          /* See exec/bind/authorize.h. */
     const char *current_of; /* WHERE CURRENT OF this cursor. */
     OnConflict on_conflict;
     LIST(MergeClause) merge_clauses;
@@ -274,6 +290,9 @@ typedef struct BoundStatement {
     /* What a read-only transaction refuses it as, such as "UPDATE"; NULL if it may run there. */
     const char *writing_command;
 
+    /* The message of the 42501 that it fails with when it is planned; NULL if it is allowed. */
+    const char *refusal;
+
     /* One for each parameter, if literals were lifted. An ordinal may come more than once. */
     LIST(LiftedLiteral) lifted_literals;
 
@@ -298,3 +317,13 @@ void source_describe_relation(Source *source, Arena *arena);
 
 /* Raises `row_lock` on a source and on all the tables under it, subqueries in FROM included. */
 void source_lock_rows(Source *source, LockMode mode, WaitPolicy wait_policy);
+
+/* Like query_visit(), and shows the optional functions each query and source before its parts. */
+typedef struct QueryWalk {
+    ExprVisitor *visit;
+    void *owner;
+    void (*see_query)(Query *query, void *owner);
+    void (*see_source)(Source *source, void *owner);
+} QueryWalk;
+
+bool query_walk(const Query *query, const QueryWalk *walk);

@@ -35,6 +35,7 @@ const ClauseRules *clause_rules(Clause clause)
         [CLAUSE_INDEX_PREDICATE] = {"index predicates", .without_subqueries = "index predicate"},
         [CLAUSE_GENERATED] = {"column generation expressions",
                               .without_subqueries = "column generation expression"},
+        [CLAUSE_POLICY] = {"policy expressions"},
         [CLAUSE_ALTER_USING] = {"transform expressions",
                                 .without_subqueries = "transform expression"},
         [CLAUSE_COPY_WHERE] = {"COPY FROM WHERE conditions",
@@ -323,6 +324,14 @@ static Expr *when_present(Scope *scope, Range *range, Expr *value)
     return guarded;
 }
 
+/* A use of a range's column. */
+static Expr *read_column(Arena *arena, const Range *range, const RangeColumn *column, int position)
+{
+    if (range->is_read != NULL && column->name != NULL)
+        range->is_read[column - range->columns.items] = true;
+    return build_at(arena, column->expr, position);
+}
+
 static Status whole_row(Scope *scope, Range *range, int position, Expr **expr, Error *err)
 {
     Arena *arena = scope->arena;
@@ -346,8 +355,9 @@ static Status whole_row(Scope *scope, Range *range, int position, Expr **expr, E
             continue;
         fields[row->args.count] = (TypeField){column.name, column.expr->type, column.expr->typmod};
         LIST_APPEND(arena, &row->args,
-                    column.name != NULL ? build_at(arena, column.expr, position)
-                                        : build_null(arena, column.expr->type, TYPMOD_NONE));
+                    column.name != NULL
+                        ? read_column(arena, range, &range->columns.items[i], position)
+                        : build_null(arena, column.expr->type, TYPMOD_NONE));
     }
     if (type == NULL)
         row->type = record_type_of(arena, fields, row->args.count);
@@ -390,7 +400,7 @@ static Status find_in_range(Scope *scope, Range *range, const char *name, int po
     const RangeColumn *column = range_column(range, name, &is_ambiguous);
     if (is_ambiguous)
         return ambiguous_column(name, position, err);
-    *expr = column != NULL ? build_at(scope->arena, column->expr, position) : NULL;
+    *expr = column != NULL ? read_column(scope->arena, range, column, position) : NULL;
     return *expr != NULL ? STATUS_OK : system_column(scope, range, name, position, expr, err);
 }
 
@@ -468,7 +478,7 @@ static void expand_range(Arena *arena, const Range *range, int position, RangeCo
 {
     for (int i = 0; i < range->columns.count; i++) {
         RangeColumn column = range->columns.items[i];
-        column.expr = build_at(arena, column.expr, position);
+        column.expr = read_column(arena, range, &range->columns.items[i], position);
         if (column.name != NULL)
             LIST_APPEND(arena, columns, column);
     }

@@ -44,6 +44,7 @@ typedef enum Clause {
     CLAUSE_COPY_WHERE,
     CLAUSE_TRIGGER_WHEN,
     CLAUSE_EXECUTE_ARGUMENT,
+    CLAUSE_POLICY,
     CLAUSE_CALL_ARGUMENT,
 } Clause;
 
@@ -81,6 +82,7 @@ typedef struct Range {
     const Relation *relation; /* If it has that relation's columns and row type. */
     RangeColumnList columns;
     bool is_scalar; /* A function's one result, which its name alone also means. */
+    bool *is_read;  /* Of a target: which of its columns the statement has named. */
 
     bool is_nullable; /* An outer join may fill it with NULLs... */
     Expr *witness;    /* ...and this is NULL just then. Made when first needed. */
@@ -128,6 +130,10 @@ typedef struct Binder {
 
     bool is_stored; /* The result will outlive the present constraints of its tables. */
     bool writes;    /* It changes or locks rows of a table that is not temporary. */
+
+    bool is_trusted; /* These three are for exec/bind/authorize.h. */
+    bool reads_view;
+    OidList policy_tables; /* Whose policies are being expanded. */
 } Binder;
 
 /* One query being bound. */

@@ -708,8 +708,18 @@ static Status decode(Codec *codec, Bytes stored, Expr **expr, const Query **quer
 Status stored_expr_decode(Catalog *catalog, Bytes stored, ColumnId first_column, int *column_count,
                           Arena *arena, Expr **expr, Error *err)
 {
+    return stored_policy_decode(catalog, stored, NULL, NULL, first_column, column_count, arena,
+                                expr, err);
+}
+
+Status stored_policy_decode(Catalog *catalog, Bytes stored, RelationOpener *open, void *owner,
+                            ColumnId first_column, int *column_count, Arena *arena, Expr **expr,
+                            Error *err)
+{
     Codec codec = {.arena = arena,
                    .catalog = catalog,
+                   .open = open,
+                   .owner = owner,
                    .first_row_column = first_column,
                    .column_count = column_count,
                    .err = err};

@@ -28,6 +28,11 @@ typedef Status RelationOpener(void *owner, Oid oid, LockMode mode, const Relatio
 Status stored_query_decode(Catalog *catalog, Bytes stored, RelationOpener *open, void *owner,
                            int *column_count, Arena *arena, Query **query, Error *err);
 
+/* Like stored_expr_decode(), for an expression with subqueries, whose views are expanded. */
+Status stored_policy_decode(Catalog *catalog, Bytes stored, RelationOpener *open, void *owner,
+                            ColumnId first_column, int *column_count, Arena *arena, Expr **expr,
+                            Error *err);
+
 /* Whether the two differ only in the numbers of the columns that they define themselves. */
 bool stored_forms_equal(const Expr *a, const Expr *b);
 

@@ -1,19 +1,14 @@
 /* Traversals of bound trees. */
 #include "exec/bind/query.h"
 
-typedef struct Walk {
-    ExprVisitor *visit;
-    void *owner;
-} Walk;
+static bool walk_query(const QueryWalk *walk, Query *query);
 
-static bool walk_query(const Walk *walk, Query *query);
-
-static bool walk_slot(const Walk *walk, Expr **slot)
+static bool walk_slot(const QueryWalk *walk, Expr **slot)
 {
     return *slot == NULL || walk->visit(slot, walk->owner);
 }
 
-static bool walk_slots(const Walk *walk, Expr **slots, int count)
+static bool walk_slots(const QueryWalk *walk, Expr **slots, int count)
 {
     for (int i = 0; slots != NULL && i < count; i++) {
         if (!walk_slot(walk, &slots[i]))
@@ -22,7 +17,7 @@ static bool walk_slots(const Walk *walk, Expr **slots, int count)
     return true;
 }
 
-static bool walk_computed(const Walk *walk, ComputedList list)
+static bool walk_computed(const QueryWalk *walk, ComputedList list)
 {
     for (int i = 0; i < list.count; i++) {
         if (!walk_slot(walk, &list.items[i].expr))
@@ -31,11 +26,15 @@ static bool walk_computed(const Walk *walk, ComputedList list)
     return true;
 }
 
-static bool walk_source(const Walk *walk, Source *source)
+static bool walk_source(const QueryWalk *walk, Source *source)
 {
     if (source->kind == SOURCE_JOIN)
         return walk_source(walk, source->left) && walk_source(walk, source->right) &&
                walk_slot(walk, &source->condition);
+    if (walk->see_source != NULL)
+        walk->see_source(source, walk->owner);
+    if (!walk_slots(walk, source->barriers.items, source->barriers.count))
+        return false;
     for (int i = 0; i < source->rows.count; i++) {
         if (!walk_slots(walk, source->rows.items[i].items, source->rows.items[i].count))
             return false;
@@ -47,14 +46,14 @@ static bool walk_source(const Walk *walk, Source *source)
     return walk_query(walk, (Query *)source->query);
 }
 
-static bool walk_window(const Walk *walk, WindowSpec *window)
+static bool walk_window(const QueryWalk *walk, WindowSpec *window)
 {
     return walk_slots(walk, window->partition.items, window->partition.count) &&
            walk_slots(walk, window->order_exprs.items, window->order_exprs.count) &&
            walk_slot(walk, &window->start.offset) && walk_slot(walk, &window->end.offset);
 }
 
-static bool walk_writes(const Walk *walk, Query *query)
+static bool walk_writes(const QueryWalk *walk, Query *query)
 {
     int width = query->target->columns.count;
     for (int i = 0; i < query->merge_clauses.count; i++) {
@@ -70,13 +69,17 @@ static bool walk_writes(const Walk *walk, Query *query)
     return walk_slots(walk, query->values, width) && walk_computed(walk, query->shared) &&
            walk_computed(walk, query->on_conflict.shared) &&
            walk_slots(walk, query->on_conflict.values, width) &&
-           walk_slot(walk, &query->on_conflict.where);
+           walk_slot(walk, &query->on_conflict.where) &&
+           walk_slot(walk, &query->policy_checks.of_insert) &&
+           walk_slot(walk, &query->policy_checks.of_update);
 }
 
-static bool walk_query(const Walk *walk, Query *query)
+static bool walk_query(const QueryWalk *walk, Query *query)
 {
     if (query == NULL)
         return true;
+    if (walk->see_query != NULL)
+        walk->see_query(query, walk->owner);
     bool goes_on = true;
     for (int i = 0; goes_on && i < query->with.count; i++)
         goes_on = walk_query(walk, (Query *)query->with.items[i]->query);
@@ -96,7 +99,12 @@ static bool walk_query(const Walk *walk, Query *query)
 
 bool query_visit(const Query *query, ExprVisitor *visit, void *owner)
 {
-    return walk_query(&(Walk){visit, owner}, (Query *)query);
+    return walk_query(&(QueryWalk){visit, .owner = owner}, (Query *)query);
+}
+
+bool query_walk(const Query *query, const QueryWalk *walk)
+{
+    return walk_query(walk, (Query *)query);
 }
 
 typedef struct Search {
@@ -122,4 +130,22 @@ const Expr *expr_find(const Expr *expr, ExprMatcher *matches, void *owner)
     if (search.found == NULL && expr->kind == EXPR_SUBQUERY)
         query_visit(expr->subquery.query, search_slot, &search);
     return search.found;
+}
+
+static bool is_column(const Expr *expr, UNUSED void *owner)
+{
+    return expr->kind == EXPR_COLUMN;
+}
+
+bool expr_is_leakproof(const Expr *expr)
+{
+    static const uint64_t quiet_kinds =
+        1 << EXPR_COLUMN | 1 << EXPR_COMPARE | 1 << EXPR_AND | 1 << EXPR_OR | 1 << EXPR_NOT |
+        1 << EXPR_TEST | 1 << EXPR_IN_LIST | 1 << EXPR_ANY | 1 << EXPR_ALL | 1 << EXPR_RELABEL;
+    if ((quiet_kinds >> expr->kind & 1) == 0)
+        return expr_find(expr, is_column, NULL) == NULL && expr_volatility(expr) != VOLATILE;
+    for (int i = 0; i < expr->args.count; i++)
+        if (!expr_is_leakproof(expr->args.items[i]))
+            return false;
+    return true;
 }

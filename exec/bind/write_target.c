@@ -80,6 +80,27 @@ static Status look_through(void *owner, const Expr *expr, UNUSED bool is_in_subq
     return STATUS_OK;
 }
 
+/* A view's outputs must already be in terms of the table's columns. */
+static void add_level(WriteTarget *target, const Source *source)
+{
+    Arena *arena = target->scope->arena;
+    int count = source->columns.count;
+    WriteLevel level = {source, ARENA_ARRAY(arena, int, count), ARENA_ARRAY(arena, bool, count)};
+    for (int i = 0; i < count; i++)
+        level.table_columns[i] =
+            source->query != NULL ? table_column(target, source->query->targets.items[i].expr) : i;
+    LIST_APPEND(arena, &target->use->levels, level);
+}
+
+static bool note_column(const Expr *expr, void *owner)
+{
+    WriteLevel *level = owner;
+    int index = expr->kind == EXPR_COLUMN ? expr->column - level->source->first_column : -1;
+    if (index >= 0 && index < level->source->columns.count)
+        level->is_read[index] = true;
+    return false;
+}
+
 /* Finds the table under `source`, and restates each view's outputs in terms of its columns. */
 static Status unfold(WriteTarget *target, Source *source, bool is_checked, Error *err)
 {
@@ -92,6 +113,7 @@ static Status unfold(WriteTarget *target, Source *source, bool is_checked, Error
     if (source->kind == SOURCE_RELATION) {
         source->row_lock = LOCK_NONE;
         target->table = source;
+        add_level(target, source);
         return STATUS_OK;
     }
     Query *query = (Query *)source->query;
@@ -102,6 +124,10 @@ static Status unfold(WriteTarget *target, Source *source, bool is_checked, Error
     const char *option = option_value(relation->options, "check_option");
     TRY(unfold(target, inner, is_checked || (option != NULL && string_equal(option, "cascaded")),
                err));
+    target->has_barrier |= query->is_barrier;
+    expr_find(query->where, note_column, &LIST_LAST(&target->use->levels));
+    for (int i = 0; i < query->output_count; i++)
+        expr_find(query->targets.items[i].expr, note_column, &LIST_LAST(&target->use->levels));
     TRY(expr_replace(arena, &query->where, look_through, inner, err));
     if (query->where != NULL)
         target->condition =
@@ -121,13 +147,15 @@ static Status unfold(WriteTarget *target, Source *source, bool is_checked, Error
     }
     if (!has_plain_column && target->scope->query->kind != QUERY_DELETE)
         return refuse_view(target, relation, "that have no updatable columns", err);
+    add_level(target, source);
     return STATUS_OK;
 }
 
 static Status describe(Scope *scope, const Relation *named, const char *alias, WriteTarget *target,
                        Error *err)
 {
-    *target = (WriteTarget){.scope = scope, .named = named};
+    *target =
+        (WriteTarget){.scope = scope, .named = named, .use = ARENA_NEW(scope->arena, WriteUse)};
     Source *source;
     TRY(source_of_relation(scope->binder, named, &source, err));
     TRY(unfold(target, source, false, err));
@@ -135,6 +163,7 @@ static Status describe(Scope *scope, const Relation *named, const char *alias, W
     Range *range = target->range =
         scope_add_range(scope, source, alias != NULL ? target->table->alias : named->name);
     range->is_aliased = alias != NULL;
+    range->is_read = LIST_LAST(&target->use->levels).is_read;
     if (source == target->table)
         return STATUS_OK;
     scope_add_range(scope, target->table, NULL);
@@ -199,6 +228,9 @@ Status write_target_open(Scope *scope, WriteTarget *target, Error *err)
     TRY(check_writable(scope->query->kind, named, err));
     TRY(describe(scope, named, syntax->alias, target, err));
     scope->query->target = target->table;
+    scope->query->use = target->use;
+    target->use->is_inserted = ARENA_ARRAY(scope->arena, bool, target->table->columns.count);
+    target->use->is_updated = ARENA_ARRAY(scope->arena, bool, target->table->columns.count);
     if (target->checks.count == 0 || scope->query->kind == QUERY_DELETE)
         return STATUS_OK;
     return add_view_checks(target, err);
@@ -206,7 +238,16 @@ Status write_target_open(Scope *scope, WriteTarget *target, Error *err)
 
 Status write_target_copy(const WriteTarget *target, const char *name, WriteTarget *copy, Error *err)
 {
-    return describe(target->scope, target->named, name, copy, err);
+    TRY(describe(target->scope, target->named, name, copy, err));
+    copy->range->is_read = target->range->is_read;
+    return STATUS_OK;
+}
+
+void write_target_note_read(const WriteTarget *target, int index)
+{
+    const WriteLevel *named = &LIST_LAST(&target->use->levels);
+    for (int i = 0; i < named->source->columns.count; i++)
+        named->is_read[i] |= named->table_columns[i] == index;
 }
 
 Status write_target_column(const WriteTarget *target, const AstColumnTarget *column,

@@ -1,7 +1,7 @@
 /* exec/bind/write_target.h: the table that a statement writes, perhaps by way of views. */
 #pragma once
 
-#include "exec/bind/scope.h"
+#include "exec/bind/authorize.h"
 
 typedef struct WriteTarget {
     Scope *scope;
@@ -11,6 +11,8 @@ typedef struct WriteTarget {
     Expr *condition;      /* What the views ask of a row; NULL if nothing. */
     ViewCheckList checks; /* The parts of that which new rows must meet too, innermost first. */
     Bytes *defaults;      /* For each of the table's columns, a view's default in its stead. */
+    bool has_barrier;     /* One of the views is a security barrier. */
+    WriteUse *use;
 } WriteTarget;
 
 /* Finds and locks the relation that the scope's statement writes, and sets Query.target. */
@@ -26,3 +28,6 @@ Status write_target_column(const WriteTarget *target, const AstColumnTarget *col
 
 /* What the table's column takes when it is given DEFAULT; NULL if it is generated. */
 Status write_target_default(const WriteTarget *target, int index, Expr **expr, Error *err);
+
+/* Counts a column of the table as read by the statement. */
+void write_target_note_read(const WriteTarget *target, int index);

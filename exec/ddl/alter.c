@@ -1,5 +1,6 @@
 #include "exec/ddl/alter.h"
 
+#include "exec/ddl/access.h"
 #include "exec/ddl/constraint.h"
 #include "exec/ddl/names.h"
 #include "exec/ddl/relation.h"
@@ -63,7 +64,7 @@ static Status hand_over(Ddl *ddl, Oid oid, const Object *to, Error *err)
         Object *object;
         TRY(ddl_edit(ddl, objects.items[i], &object, err));
         if (to->class != OBJECT_SCHEMA)
-            object->owner = to->oid;
+            owner_set(ddl, object, to->oid);
         else if (object->schema != to->oid)
             TRY(move_into(ddl, object, to, err));
         TRY(store_update(ddl->store, object, err));
@@ -72,10 +73,37 @@ static Status hand_over(Ddl *ddl, Oid oid, const Object *to, Error *err)
     return STATUS_OK;
 }
 
+static Status refuse_linked_sequence(Ddl *ddl, const Object *sequence, const char *message,
+                                     Error *err)
+{
+    Object *table;
+    TRY(ddl_read(ddl, sequence_ownership(sequence)->on.oid, &table, err));
+    error_set(err, SQLSTATE_FEATURE_NOT_SUPPORTED, "%s", message);
+    return with_detail(err, "Sequence \"%s\" is linked to table \"%s\".", sequence->name,
+                       table->name);
+}
+
 Status alter_owner(Ddl *ddl, Oid object, const AstRole *role, Error *err)
 {
     Object *owner;
+    Object *owned;
     TRY(name_find_role(ddl, role, &owner, err));
+    TRY(ddl_read(ddl, object, &owned, err));
+    if (owned->owner == owner->oid)
+        return STATUS_OK;
+    if (object_is_relation(owned, RELATION_INDEX)) {
+        error_set(err, SQLSTATE_WRONG_OBJECT_TYPE, "cannot change owner of index \"%s\"",
+                  owned->name);
+        error_hint(err, "Change the ownership of the index's table, instead.");
+        err->severity = SEVERITY_WARNING;
+        context_send_notice(ddl->context, err);
+        return STATUS_OK;
+    }
+    if (sequence_ownership(owned) != NULL)
+        return refuse_linked_sequence(
+            ddl, owned,
+            arena_format(ddl->arena, "cannot change owner of sequence \"%s\"", owned->name), err);
+    TRY(owner_check_change(ddl, owned, owner, err));
     return hand_over(ddl, object, owner, err);
 }
 
@@ -86,15 +114,9 @@ static Status set_schema(Ddl *ddl, const Object *object, const char *name, Error
                   object->name);
         return with_hint(err, "Change the schema of the table instead.");
     }
-    const Dependency *ownership = sequence_ownership(object);
-    if (ownership != NULL) {
-        Object *table;
-        TRY(ddl_read(ddl, ownership->on.oid, &table, err));
-        error_set(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
-                  "cannot move an owned sequence into another schema");
-        return with_detail(err, "Sequence \"%s\" is linked to table \"%s\".", object->name,
-                           table->name);
-    }
+    if (sequence_ownership(object) != NULL)
+        return refuse_linked_sequence(ddl, object,
+                                      "cannot move an owned sequence into another schema", err);
     Object *schema;
     AstName target = {.schema = name, .name = object->name, .position = -1};
     TRY(name_creation_schema(ddl, &target, AST_PERMANENT, &schema, err));
@@ -196,6 +218,11 @@ static Status run_shared_action(Ddl *ddl, Oid oid, const AstAlterAction *action,
         TRY(constraint_require_for(ddl, object, action->name, &object, err));
         return rename_object(ddl, object->oid, action->new_name, err);
     default:
+        if (!object->is_temporary)
+            TRY(catalog_require_on(ddl_catalog(ddl),
+                                   object->class == OBJECT_SCHEMA ? ddl->store->database
+                                                                  : object->schema,
+                                   PRIVILEGE_CREATE, err));
         return rename_object(ddl, oid, action->new_name, err);
     }
 }
@@ -266,7 +293,7 @@ static Status alter_named_type(Ddl *ddl, const AstAlter *syntax, Error *err)
 static Status alter_schema(Ddl *ddl, const char *name, const AstAlterAction *action, Error *err)
 {
     Object *schema;
-    TRY(name_open_global(ddl, OBJECT_SCHEMA, name, LOCK_SHARE_UPDATE_EXCLUSIVE, &schema, err));
+    TRY(name_open_own_global(ddl, OBJECT_SCHEMA, name, LOCK_SHARE_UPDATE_EXCLUSIVE, &schema, err));
     if (action->kind == AST_RENAME) {
         TRY(schema_check_name(action->new_name, err));
         if (schema_is_system(schema->oid) || schema->is_temporary)

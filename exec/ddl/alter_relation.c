@@ -1,6 +1,7 @@
 /* ALTER TABLE and its kin. The actions of one statement run in passes, whatever order they were
  * written in: what is dropped makes room first, and constraints come once their columns are there.
  */
+#include "exec/ddl/access.h"
 #include "exec/ddl/alter.h"
 #include "exec/ddl/constraint.h"
 #include "exec/ddl/drop.h"
@@ -61,6 +62,10 @@ static const ActionRule rules[AST_RENAME_LABEL + 1] = {
                             LOCK_SHARE_ROW_EXCLUSIVE},
     [AST_SET_LOGGED] = {"SET LOGGED", PASS_REST, TABLES | SEQUENCES, 0},
     [AST_SET_UNLOGGED] = {"SET UNLOGGED", PASS_REST, TABLES | SEQUENCES, 0},
+    [AST_ENABLE_ROW_SECURITY] = {"ENABLE ROW SECURITY", PASS_REST, TABLES, 0},
+    [AST_DISABLE_ROW_SECURITY] = {"DISABLE ROW SECURITY", PASS_REST, TABLES, 0},
+    [AST_FORCE_ROW_SECURITY] = {"FORCE ROW SECURITY", PASS_REST, TABLES, 0},
+    [AST_UNFORCE_ROW_SECURITY] = {"NO FORCE ROW SECURITY", PASS_REST, TABLES, 0},
     [AST_TUNE_RELATION] = {"SET", PASS_REST, ANY_KIND, WEAK},
     [AST_SET_OWNER] = {"OWNER TO", PASS_REST, ANY_KIND, 0},
 };
@@ -181,6 +186,11 @@ static Status run_action(Ddl *ddl, Oid oid, const AstAlterAction *action,
     case AST_SET_LOGGED:
     case AST_SET_UNLOGGED:
         return set_unlogged(ddl, oid, action->kind == AST_SET_UNLOGGED, err);
+    case AST_ENABLE_ROW_SECURITY:
+    case AST_DISABLE_ROW_SECURITY:
+    case AST_FORCE_ROW_SECURITY:
+    case AST_UNFORCE_ROW_SECURITY:
+        return row_security_set(ddl, oid, action, err);
     case AST_SET_OWNER:
         return alter_owner(ddl, oid, action->owner, err);
     case AST_SET_TYPE: /* All of these are done together. */
@@ -207,6 +217,7 @@ Status alter_relation(Ddl *ddl, const Relation *relation, const AstAlter *syntax
         return with_unsupported_kind(err, relation->kind);
     }
 
+    ddl->owner = relation->owner;
     AstConstraintList constraints = {0};
     for (Pass pass = 0; pass < PASS_COUNT; pass++) {
         for (int i = 0; i < syntax->actions.count; i++)

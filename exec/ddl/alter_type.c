@@ -5,6 +5,7 @@
  */
 #include "exec/bind/deparse.h"
 #include "exec/bind/stored.h"
+#include "exec/ddl/access.h"
 #include "exec/ddl/alter.h"
 #include "exec/ddl/column.h"
 #include "exec/ddl/constraint.h"
@@ -114,7 +115,7 @@ static Status plan_column(Ddl *ddl, TypeChange *change, const AstAlterAction *ac
     LIST_APPEND(ddl->arena, &change->columns, position);
     const Type *type;
     int32_t typmod;
-    TRY(bind_type_name(ddl_context(ddl), action->type, ddl->arena, &type, &typmod, err));
+    TRY(ddl_use_type(ddl, action->type, &type, &typmod, err));
     TRY(relation_set_column_type(ddl, change->table, position, type, typmod, err));
     TRY(collation_resolve(&action->collation, type,
                           &change->table->relation.columns.items[position].collation, err));
@@ -186,6 +187,11 @@ static Status refuse_dependent(Ddl *ddl, const TypeChange *change, const Object 
     if (object->class == OBJECT_TRIGGER)
         return error_raise(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
                            "cannot alter type of a column used in a trigger definition");
+    if (object->class == OBJECT_POLICY) {
+        error_set(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
+                  "cannot alter type of a column used in a policy definition");
+        return with_detail(err, "%s depends on column \"%s\"", view, columns[column].name);
+    }
     if (object->class == OBJECT_ROUTINE) {
         error_set(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
                   "cannot alter type of a column used by a function or procedure");
@@ -207,7 +213,7 @@ static Status find_affected(Ddl *ddl, TypeChange *change, Error *err)
         if (dependency == NULL || object_is_relation(object, RELATION_SEQUENCE))
             continue;
         if (object->class == OBJECT_DEFAULT || object->class == OBJECT_TRIGGER ||
-            object->parent == OID_NONE)
+            object->class == OBJECT_POLICY || object->parent == OID_NONE)
             return refuse_dependent(ddl, change, object, dependency->on.column_number - 1, err);
         TRY(note_affected(ddl, change, object, err));
     }

@@ -1,5 +1,6 @@
 #include "exec/ddl/column.h"
 
+#include "exec/ddl/access.h"
 #include "exec/ddl/relation.h"
 #include "exec/ddl/sequence.h"
 
@@ -22,7 +23,7 @@ static Status resolve_type(Ddl *ddl, const AstTypeName *syntax, const Type **typ
 {
     Oid serial = serial_type(syntax);
     if (serial == OID_NONE)
-        return bind_type_name(ddl_context(ddl), syntax, ddl->arena, type, typmod, err);
+        return ddl_use_type(ddl, syntax, type, typmod, err);
     *type = type_builtin(serial);
     *typmod = TYPMOD_NONE;
     if (syntax->array_dimensions > 0)

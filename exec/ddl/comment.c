@@ -30,9 +30,9 @@ static Status find_subject(Ddl *ddl, const AstComment *syntax, Object **object, 
     const AstName *name = &syntax->name;
     switch (syntax->object) {
     case AST_OBJECT_SCHEMA:
-        return name_open_global(ddl, OBJECT_SCHEMA, name->name, comment_lock, object, err);
+        return name_open_own_global(ddl, OBJECT_SCHEMA, name->name, comment_lock, object, err);
     case AST_OBJECT_DATABASE:
-        return name_open_global(ddl, OBJECT_DATABASE, name->name, comment_lock, object, err);
+        return name_open_own_global(ddl, OBJECT_DATABASE, name->name, comment_lock, object, err);
     case AST_OBJECT_EXTENSION:
         return extension_open(ddl, name->name, comment_lock, object, err);
     case AST_OBJECT_TRIGGER:

@@ -1,5 +1,6 @@
 /* CREATE FUNCTION and CREATE PROCEDURE. */
 #include "exec/bind/stored.h"
+#include "exec/ddl/access.h"
 #include "exec/ddl/names.h"
 #include "exec/ddl/routine.h"
 #include "exec/routine/invoke.h"
@@ -312,6 +313,7 @@ static Status take_place_of(Ddl *ddl, Oid oid, Object **object, Error *err)
 {
     Object *old;
     TRY(ddl_edit(ddl, oid, &old, err));
+    TRY(ddl_require_owner(ddl, old, err));
     TRY(check_replacement(ddl, old, *object, err));
     old->routine = (*object)->routine;
     old->options = (*object)->options;
@@ -351,6 +353,8 @@ Status routine_create(Ddl *ddl, const AstCreateRoutine *syntax, Error *err)
                            "function \"%s\" already exists with same argument types", name.name);
     if (twin != NULL)
         TRY(take_place_of(ddl, twin->oid, &object, err));
+    else
+        TRY(default_privileges_apply(ddl, object, err));
     TRY(add_dependencies(ddl, object, err));
     for (int i = 0; i < syntax->statements.count; i++)
         TRY(define_statement(ddl, syntax->statements.items[i], object, err));

@@ -4,6 +4,7 @@
 #include <strings.h>
 
 #include "base/clock.h"
+#include "exec/ddl/access.h"
 #include "exec/ddl/names.h"
 #include "exec/ddl/options.h"
 #include "exec/ddl/statements.h"
@@ -85,6 +86,7 @@ static Status set_creation_option(Ddl *ddl, Object *database, const AstOption *o
     } else if (string_equal(name, "owner")) {
         Object *owner;
         TRY(name_find_role(ddl, &(AstRole){.name = value}, &owner, err));
+        TRY(ddl_require_member(ddl, owner, err));
         database->owner = owner->oid;
     } else if (string_equal(name, "encoding")) {
         if (!IS_ONE_OF(value, "utf8", "utf-8", "unicode", "6"))
@@ -103,10 +105,18 @@ static Status set_creation_option(Ddl *ddl, Object *database, const AstOption *o
     return STATUS_OK;
 }
 
+static Status require_database_maker(Ddl *ddl, const char *message, Error *err)
+{
+    const Authority *authority;
+    TRY(ddl_authority(ddl, &authority, err));
+    return ddl_require_right(ddl, authority->attributes.creates_databases, message, err);
+}
+
 Status database_create(Ddl *ddl, const AstCreateNamed *syntax, Error *err)
 {
     TRY(context_require_own_transaction(ddl->context, "CREATE DATABASE", err));
     TRY(options_require_distinct(syntax->options, err));
+    TRY(require_database_maker(ddl, "permission denied to create database", err));
     Object *database;
     TRY(ddl_new_object(ddl, OBJECT_DATABASE, syntax->name, NULL, &database, err));
     database->database.connection_limit = -1;
@@ -124,6 +134,9 @@ Status database_create(Ddl *ddl, const AstCreateNamed *syntax, Error *err)
                       template_name);
         return STATUS_ERROR;
     }
+    if (!template->database.is_template && ddl_require_owner(ddl, template, err) != STATUS_OK)
+        return error_raise(err, SQLSTATE_INSUFFICIENT_PRIVILEGE,
+                           "permission denied to copy database \"%s\"", template_name);
     TRY(store_insert(ddl->store, database, err));
     TRY(require_no_sessions(ddl, template, false, "source database", err));
     return database_copy(ddl->context->transaction, ddl->context->interrupt, template->oid,
@@ -145,11 +158,12 @@ static Status set_options(Ddl *ddl, Object *database, const AstAlterAction *acti
 Status database_alter(Ddl *ddl, const char *name, const AstAlterAction *action, Error *err)
 {
     Object *database;
-    TRY(name_open_global(ddl, OBJECT_DATABASE, name,
-                         action->kind == AST_RENAME ? LOCK_ACCESS_EXCLUSIVE : LOCK_ROW_EXCLUSIVE,
-                         &database, err));
+    TRY(name_open_own_global(
+        ddl, OBJECT_DATABASE, name,
+        action->kind == AST_RENAME ? LOCK_ACCESS_EXCLUSIVE : LOCK_ROW_EXCLUSIVE, &database, err));
     TRY(ddl_edit(ddl, database->oid, &database, err));
     if (action->kind == AST_RENAME) {
+        TRY(require_database_maker(ddl, "permission denied to rename database", err));
         TRY(name_require_free(ddl, OBJECT_DATABASE, OID_NONE, action->new_name, err));
         if (database->oid == ddl->store->database)
             return error_raise(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
@@ -159,7 +173,8 @@ Status database_alter(Ddl *ddl, const char *name, const AstAlterAction *action, 
     } else if (action->kind == AST_SET_OWNER) {
         Object *owner;
         TRY(name_find_role(ddl, action->owner, &owner, err));
-        database->owner = owner->oid;
+        TRY(owner_check_change(ddl, database, owner, err));
+        owner_set(ddl, database, owner->oid);
     } else if (action->kind == AST_SET_SETTING) {
         TRY(options_put_setting(ddl, database, &action->setting->setting, err));
     } else {
@@ -172,14 +187,17 @@ Status database_drop(Ddl *ddl, const AstDrop *syntax, Error *err)
 {
     TRY(context_require_own_transaction(ddl->context, "DROP DATABASE", err));
     Object *database;
-    if (name_open_global(ddl, OBJECT_DATABASE, syntax->names.items[0].name, LOCK_ACCESS_EXCLUSIVE,
-                         &database, err) != STATUS_OK)
+    if (name_open_own_global(ddl, OBJECT_DATABASE, syntax->names.items[0].name,
+                             LOCK_ACCESS_EXCLUSIVE, &database, err) != STATUS_OK)
         return syntax->if_exists && error_is_missing(err) ? ddl_skip(ddl, err) : STATUS_ERROR;
     if (database->database.is_template)
         return error_raise(err, SQLSTATE_WRONG_OBJECT_TYPE, "cannot drop a template database");
     if (database->oid == ddl->store->database)
         return error_raise(err, SQLSTATE_OBJECT_IN_USE, "cannot drop the currently open database");
+    if (syntax->is_forced)
+        TRY(context_may_end_sessions(ddl->context, database->oid, ddl->arena, err));
     TRY(require_no_sessions(ddl, database, syntax->is_forced, "database", err));
+    TRY(roles_forget_database(ddl, database->oid, err));
     TRY(database_empty(ddl->context->transaction, database->oid, err));
     return store_delete(ddl->store, database->oid, err);
 }

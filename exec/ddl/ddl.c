@@ -1,5 +1,6 @@
 #include "exec/ddl/ddl.h"
 
+#include "exec/ddl/access.h"
 #include "exec/ddl/alter.h"
 #include "exec/ddl/drop.h"
 #include "exec/ddl/extension.h"
@@ -41,6 +42,8 @@ Status ddl_dispatch(Ddl *ddl, const AstStatement *statement, Error *err)
         return domain_create(ddl, &statement->create_type, err);
     case STATEMENT_CREATE_ROUTINE:
         return routine_create(ddl, &statement->create_routine, err);
+    case STATEMENT_ACCESS:
+        return access_run(ddl, statement->access, err);
     case STATEMENT_ALTER:
         return alter_object(ddl, &statement->alter, err);
     case STATEMENT_DROP:

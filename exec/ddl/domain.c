@@ -1,5 +1,6 @@
 /* CREATE DOMAIN and ALTER DOMAIN. */
 #include "exec/bind/stored.h"
+#include "exec/ddl/access.h"
 #include "exec/ddl/constraint.h"
 #include "exec/ddl/drop.h"
 #include "exec/ddl/names.h"
@@ -158,8 +159,7 @@ Status domain_create(Ddl *ddl, const AstCreateType *syntax, Error *err)
     TRY(name_creation_schema(ddl, &syntax->name, AST_PERMANENT, &schema, err));
     TRY(ddl_new_object(ddl, OBJECT_TYPE, syntax->name.name, schema, &domain, err));
     TypeDefinition *definition = &domain->type;
-    TRY(bind_type_name(ddl_context(ddl), syntax->base, ddl->arena, &base, &definition->base_typmod,
-                       err));
+    TRY(ddl_use_type(ddl, syntax->base, &base, &definition->base_typmod, err));
     if (base->kind == TYPE_KIND_PSEUDO || base->oid == TYPE_RECORD_ARRAY)
         return error_raise(err, SQLSTATE_DATATYPE_MISMATCH,
                            "\"%s\" is not a valid base type for a domain", base->sql_name);

@@ -134,6 +134,11 @@ Status drop_one(Ddl *ddl, Address target, bool cascade, Error *err)
     return drop_all(ddl, (AddressList){&target, 1, 1}, cascade ? DROP_CASCADE : DROP_RESTRICT, err);
 }
 
+Status drop_many(Ddl *ddl, AddressList targets, bool cascade, Error *err)
+{
+    return drop_all(ddl, targets, cascade ? DROP_CASCADE : DROP_RESTRICT, err);
+}
+
 Status drop_quietly(Ddl *ddl, Address target, Error *err)
 {
     return drop_all(ddl, (AddressList){&target, 1, 1}, DROP_QUIETLY, err);
@@ -181,7 +186,8 @@ static Status find_target(Ddl *ddl, AstObjectKind kind, const AstName *name, Oid
     } else if (object_kind_is_routine(kind)) {
         TRY(routine_open(ddl, kind, name, LOCK_ACCESS_EXCLUSIVE, &object, err));
     } else if (kind == AST_OBJECT_SCHEMA) {
-        TRY(name_open_global(ddl, OBJECT_SCHEMA, name->name, LOCK_ACCESS_EXCLUSIVE, &object, err));
+        TRY(name_open_own_global(ddl, OBJECT_SCHEMA, name->name, LOCK_ACCESS_EXCLUSIVE, &object,
+                                 err));
         if (schema_is_system(object->oid) || object->is_temporary)
             return refuse_system_object("schema", object->name, err);
     } else if (kind == AST_OBJECT_TYPE || kind == AST_OBJECT_DOMAIN) {

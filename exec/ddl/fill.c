@@ -184,8 +184,12 @@ Status materialized_view_refresh(Ddl *ddl, const AstRefresh *syntax, Error *err)
     }
     if (syntax->with_no_data)
         return STATUS_OK;
+    Oid before = context_borrow_role(ddl->context, view->owner);
     BoundStatement bound;
     uint64_t count;
-    TRY(bind_stored_query(ddl_context(ddl), view->query, ddl->arena, &bound, err));
-    return fill(ddl, view->oid, &bound, &count, err);
+    Status status = bind_stored_query(ddl->context, view->query, ddl->arena, &bound, err);
+    if (status == STATUS_OK)
+        status = fill(ddl, view->oid, &bound, &count, err);
+    context_borrow_role(ddl->context, before);
+    return status;
 }

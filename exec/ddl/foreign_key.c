@@ -1,5 +1,6 @@
 #include "exec/ddl/foreign_key.h"
 
+#include "exec/ddl/access.h"
 #include "exec/ddl/constraint.h"
 #include "exec/ddl/index.h"
 #include "exec/ddl/names.h"
@@ -182,8 +183,8 @@ Status foreign_key_add(Ddl *ddl, const Object *table, const AstConstraint *synta
     TRY(constraint_new(ddl, table, CONSTRAINT_FOREIGN_KEY, syntax->name,
                        name_join(ddl, syntax->columns), &constraint, err));
     const Relation *target;
-    TRY(name_open_own_relation(ddl, &syntax->referenced_table, LOCK_SHARE_ROW_EXCLUSIVE, &target,
-                               err));
+    TRY(name_open_permitted_relation(ddl, &syntax->referenced_table, LOCK_SHARE_ROW_EXCLUSIVE,
+                                     PRIVILEGE_REFERENCES, &target, err));
     TRY(check_target(ddl, table, target, err));
 
     Constraint *key = &constraint->constraint;
@@ -198,6 +199,8 @@ Status foreign_key_add(Ddl *ddl, const Object *table, const AstConstraint *synta
         TRY(refer_to_primary_key(ddl, target, key, err));
     else
         TRY(refer_to_columns(ddl, target, syntax->referenced_columns, key, err));
+    TRY(catalog_require_columns(ddl_catalog(ddl), target, key->referenced_columns,
+                                PRIVILEGE_REFERENCES, err));
     if (key->columns.count != key->referenced_columns.count)
         return error_raise(err, SQLSTATE_INVALID_FOREIGN_KEY,
                            "number of referencing and referenced columns for foreign key disagree");

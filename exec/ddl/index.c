@@ -1,5 +1,6 @@
 #include "exec/ddl/index.h"
 
+#include "exec/ddl/access.h"
 #include "exec/ddl/concurrent.h"
 #include "exec/ddl/names.h"
 #include "exec/ddl/options.h"
@@ -239,7 +240,11 @@ Status index_build(Ddl *ddl, const Object *index, Error *err)
     const Relation *table;
     const Index *described;
     TRY(index_describe(ddl, index, &table, &described, err));
-    return maintain_build_index(ddl->context, table, described, err);
+    /* Its keys may call the owner's functions, which must not run as whoever is rebuilding it. */
+    Oid before = context_borrow_role(ddl->context, table->owner);
+    Status status = maintain_build_index(ddl->context, table, described, err);
+    context_borrow_role(ddl->context, before);
+    return status;
 }
 
 Status index_rebuild(Ddl *ddl, Oid oid, Error *err)
@@ -266,6 +271,8 @@ Status index_create(Ddl *ddl, const AstCreateIndex *syntax, Error *err)
                   table->name);
         return with_unsupported_kind(err, table->kind);
     }
+    if (!table->is_temporary)
+        TRY(catalog_require_on(ddl_catalog(ddl), table->schema, PRIVILEGE_CREATE, err));
     TRY(ddl_require_unused(ddl, table, "CREATE INDEX", err));
 
     Object *index;

@@ -1,5 +1,6 @@
 #include "exec/ddl/names.h"
 
+#include "exec/ddl/access.h"
 #include "types/text.h"
 
 static Status check_database(Ddl *ddl, const AstName *name, Error *err)
@@ -77,14 +78,33 @@ Status ddl_open_relation(Context *context, const AstName *name, LockMode mode, b
     return missing_ok && error_is_missing(err) ? STATUS_OK : STATUS_ERROR;
 }
 
+static Status require_rights(Ddl *ddl, const Relation *relation, Privileges needed, Error *err)
+{
+    if (relation->kind == RELATION_VIRTUAL)
+        return error_raise(err, SQLSTATE_INSUFFICIENT_PRIVILEGE,
+                           "permission denied: \"%s\" is a system catalog", relation->name);
+    if (needed != 0)
+        return catalog_require_columns(ddl_catalog(ddl), relation, (IntList){0}, needed, err);
+    Object identity = {OBJECT_RELATION,          relation->oid,
+                       relation->name,           relation->schema,
+                       .owner = relation->owner, .relation.kind = relation->kind};
+    return ddl_require_owner(ddl, &identity, err);
+}
+
+/* The first check keeps those without the right from even waiting for the lock. */
+Status name_open_permitted_relation(Ddl *ddl, const AstName *name, LockMode mode, Privileges needed,
+                                    const Relation **relation, Error *err)
+{
+    TRY(open_relation(ddl, name, LOCK_NONE, relation, err));
+    TRY(require_rights(ddl, *relation, needed, err));
+    TRY(open_relation(ddl, name, mode, relation, err));
+    return require_rights(ddl, *relation, needed, err);
+}
+
 Status name_open_own_relation(Ddl *ddl, const AstName *name, LockMode mode,
                               const Relation **relation, Error *err)
 {
-    TRY(open_relation(ddl, name, mode, relation, err));
-    if ((*relation)->kind == RELATION_VIRTUAL)
-        return error_raise(err, SQLSTATE_INSUFFICIENT_PRIVILEGE,
-                           "permission denied: \"%s\" is a system catalog", (*relation)->name);
-    return STATUS_OK;
+    return name_open_permitted_relation(ddl, name, mode, 0, relation, err);
 }
 
 Status name_open_type(Ddl *ddl, const AstName *name, LockMode mode, Object **type, Error *err)
@@ -99,6 +119,10 @@ Status name_open_type(Ddl *ddl, const AstName *name, LockMode mode, Object **typ
         if (oid < OID_FIRST_USER || oid >= OID_VIRTUAL_ROW_TYPES)
             return error_raise(err, SQLSTATE_INSUFFICIENT_PRIVILEGE,
                                "permission denied: \"%s\" is a system type", name->name);
+        const Object *found;
+        TRY(catalog_object(ddl->context->catalog, oid, &found, err));
+        if (found != NULL)
+            TRY(ddl_require_owner(ddl, found, err));
         if (*type != NULL && (*type)->oid == oid)
             return STATUS_OK;
         TRY(interrupt_check(ddl->context->interrupt, err));
@@ -106,8 +130,8 @@ Status name_open_type(Ddl *ddl, const AstName *name, LockMode mode, Object **typ
     }
 }
 
-Status name_open_global(Ddl *ddl, ObjectClass class, const char *name, LockMode mode,
-                        Object **object, Error *err)
+static Status open_global(Ddl *ddl, ObjectClass class, const char *name, LockMode mode,
+                          bool must_own, Object **object, Error *err)
 {
     do {
         TRY(store_find(ddl->store, class, OID_NONE, name, ddl->arena, object, err));
@@ -116,10 +140,24 @@ Status name_open_global(Ddl *ddl, ObjectClass class, const char *name, LockMode 
         if (*object == NULL)
             return error_raise(err, SQLSTATE_INVALID_CATALOG_NAME, "database \"%s\" does not exist",
                                name);
+        if (must_own)
+            TRY(ddl_require_owner(ddl, *object, err));
         TRY(store_lock(ddl->store, *object, mode, err));
         TRY(store_read(ddl->store, (*object)->oid, ddl->arena, object, err));
     } while (*object == NULL || !string_equal((*object)->name, name));
-    return STATUS_OK;
+    return must_own ? ddl_require_owner(ddl, *object, err) : STATUS_OK;
+}
+
+Status name_open_global(Ddl *ddl, ObjectClass class, const char *name, LockMode mode,
+                        Object **object, Error *err)
+{
+    return open_global(ddl, class, name, mode, false, object, err);
+}
+
+Status name_open_own_global(Ddl *ddl, ObjectClass class, const char *name, LockMode mode,
+                            Object **object, Error *err)
+{
+    return open_global(ddl, class, name, mode, true, object, err);
 }
 
 static Status find_creation_schema(Ddl *ddl, const AstName *name, bool is_temporary,
@@ -147,6 +185,18 @@ static Status find_creation_schema(Ddl *ddl, const AstName *name, bool is_tempor
     return STATUS_OK;
 }
 
+static Status require_creation(Ddl *ddl, const Object *schema, Error *err)
+{
+    Catalog *catalog = ddl_catalog(ddl);
+    if (!schema->is_temporary)
+        return catalog_require_on(catalog, schema->oid, PRIVILEGE_CREATE, err);
+    if (catalog_require_on(catalog, ddl->store->database, PRIVILEGE_TEMPORARY, err) == STATUS_OK)
+        return STATUS_OK;
+    return error_raise(err, SQLSTATE_INSUFFICIENT_PRIVILEGE,
+                       "permission denied to create temporary tables in database \"%s\"",
+                       catalog_login(catalog_connection(catalog))->database_name);
+}
+
 Status name_creation_schema(Ddl *ddl, const AstName *name, AstPersistence persistence,
                             Object **schema, Error *err)
 {
@@ -158,6 +208,10 @@ Status name_creation_schema(Ddl *ddl, const AstName *name, AstPersistence persis
     if (persistence == AST_UNLOGGED && (*schema)->is_temporary)
         return error_raise_at(err, name->position, SQLSTATE_INVALID_TABLE_DEFINITION,
                               "only temporary relations may be created in temporary schemas");
+    if (require_creation(ddl, *schema, err) != STATUS_OK) {
+        err->position = name->position;
+        return STATUS_ERROR;
+    }
     if (schema_is_system((*schema)->oid)) {
         error_set(err, SQLSTATE_INSUFFICIENT_PRIVILEGE, "permission denied to create \"%s.%s\"",
                   (*schema)->name, name->name);
@@ -168,13 +222,20 @@ Status name_creation_schema(Ddl *ddl, const AstName *name, AstPersistence persis
 
 Status name_find_role(Ddl *ddl, const AstRole *role, Object **object, Error *err)
 {
+    Catalog *catalog = ddl_catalog(ddl);
     if (role->name == NULL)
-        return ddl_read(ddl, catalog_login(catalog_connection(ddl->context->catalog))->role, object,
-                        err);
-    TRY(store_find(ddl->store, OBJECT_ROLE, OID_NONE, role->name, ddl->arena, object, err));
+        TRY(ddl_read(ddl,
+                     role->is_session_user ? catalog_session_role(catalog_connection(catalog))
+                                           : catalog_role(catalog),
+                     object, err));
+    else
+        TRY(store_find(ddl->store, OBJECT_ROLE, OID_NONE, role->name, ddl->arena, object, err));
+    const char *name = *object != NULL ? (*object)->name : role->name;
+    if (*object != NULL)
+        TRY(store_read_locked(ddl->store, (*object)->oid, LOCK_ACCESS_SHARE, ddl->arena, object,
+                              err));
     if (*object == NULL)
-        return error_raise(err, SQLSTATE_UNDEFINED_OBJECT, "role \"%s\" does not exist",
-                           role->name);
+        return error_raise(err, SQLSTATE_UNDEFINED_OBJECT, "role \"%s\" does not exist", name);
     return STATUS_OK;
 }
 

@@ -1,4 +1,5 @@
 /* REINDEX. */
+#include "exec/ddl/access.h"
 #include "exec/ddl/concurrent.h"
 #include "exec/ddl/index.h"
 #include "exec/ddl/names.h"
@@ -32,11 +33,16 @@ static Status reindex_many(Ddl *ddl, const AstReindex *syntax, Error *err)
     Object *schema = NULL;
     const Login *login = catalog_login(catalog_connection(ddl->context->catalog));
     if (is_schema)
-        TRY(name_open_global(ddl, OBJECT_SCHEMA, syntax->name.name, LOCK_ACCESS_SHARE, &schema,
-                             err));
+        TRY(name_open_own_global(ddl, OBJECT_SCHEMA, syntax->name.name, LOCK_ACCESS_SHARE, &schema,
+                                 err));
     else if (syntax->name.name != NULL && !string_equal(syntax->name.name, login->database_name))
         return error_raise(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
                            "can only reindex the currently open database");
+    Object *database;
+    if (!is_schema) {
+        TRY(ddl_read(ddl, login->database, &database, err));
+        TRY(ddl_require_owner(ddl, database, err));
+    }
     ObjectList relations;
     TRY(store_list(ddl->store, OBJECT_RELATION, ddl->arena, &relations, err));
     for (int i = 0; i < relations.count; i++) {
@@ -78,7 +84,9 @@ Status indexes_reindex(Ddl *ddl, const AstReindex *syntax, Error *err)
     if (syntax->object == AST_OBJECT_SCHEMA || syntax->object == AST_OBJECT_DATABASE)
         return reindex_many(ddl, syntax, err);
     const Relation *relation;
-    TRY(ddl_open_relation(ddl->context, &syntax->name, lock_mode(syntax), false, &relation, err));
+    TRY(ddl_open_relation(ddl->context, &syntax->name, LOCK_NONE, false, &relation, err));
+    if (relation->kind != RELATION_VIRTUAL)
+        TRY(name_open_own_relation(ddl, &syntax->name, lock_mode(syntax), &relation, err));
     if (syntax->object != AST_OBJECT_INDEX)
         return reindex_table(ddl, syntax, relation, err);
     TRY(name_require_kind(relation, AST_OBJECT_INDEX, err));

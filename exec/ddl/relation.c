@@ -1,6 +1,7 @@
 #include "exec/ddl/relation.h"
 
 #include "base/stack.h"
+#include "exec/ddl/access.h"
 #include "exec/ddl/names.h"
 #include "exec/introspect/describe.h"
 #include "exec/introspect/fixed.h"
@@ -108,6 +109,7 @@ Status type_insert(Ddl *ddl, Object *type, Error *err)
     Object *array;
     TRY(ddl_new_object(ddl, OBJECT_TYPE, NULL, NULL, &array, err));
     type->type.array = array->oid;
+    TRY(default_privileges_apply(ddl, type, err));
     TRY(name_require_free(ddl, OBJECT_TYPE, type->schema, type->name, err));
     TRY(store_insert(ddl->store, type, err));
 
@@ -153,6 +155,7 @@ Status relation_insert(Ddl *ddl, Object *relation, Error *err)
     if (kind != RELATION_VIEW && kind != RELATION_COMPOSITE_TYPE)
         TRY(tree_create(ddl->context->transaction, relation_tree_kind(kind),
                         &relation->relation.tree, err));
+    TRY(default_privileges_apply(ddl, relation, err));
     if (kind == RELATION_INDEX || kind == RELATION_SEQUENCE)
         return store_insert(ddl->store, relation, err);
     return insert_with_row_type(ddl, relation, err);

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/hash.h"
+#include "exec/ddl/access.h"
 #include "exec/ddl/names.h"
 #include "exec/ddl/options.h"
 
@@ -10,7 +11,7 @@ Status routine_type_named(Ddl *ddl, const AstRoutineType *syntax, const Type **t
 {
     int32_t typmod;
     if (syntax->column.count == 0)
-        return bind_type_name(ddl_context(ddl), syntax->name, ddl->arena, type, &typmod, err);
+        return ddl_use_type(ddl, syntax->name, type, &typmod, err);
     TRY(column_type_named(ddl_context(ddl), syntax->column, type, &typmod, err));
     Buffer written = buffer_in(ddl->arena);
     for (int i = 0; i < syntax->column.count; i++)
@@ -120,9 +121,10 @@ Status routine_open(Ddl *ddl, AstObjectKind kind, const AstName *name, LockMode 
         TRY(routine_lookup(ddl, kind, name, &function, err));
         if (function->routine == NULL)
             return refuse_built_in(ddl, function, mode == LOCK_ACCESS_EXCLUSIVE, err);
+        TRY(ddl_require_owner(ddl, function->routine->object, err));
         TRY(store_read_locked(ddl->store, function->oid, mode, ddl->arena, routine, err));
     } while (*routine == NULL);
-    return STATUS_OK;
+    return ddl_require_owner(ddl, *routine, err);
 }
 
 void routine_skip(Ddl *ddl, AstObjectKind kind, const AstName *name, Error *err)
@@ -235,8 +237,11 @@ static Status set_attribute(RoutineDefinition *routine, const AstOption *option,
 Status routine_set_attributes(Ddl *ddl, Object *routine, const AstRoutineAttributes *attributes,
                               Error *err)
 {
+    bool was_leakproof = routine->routine.is_leakproof;
     for (int i = 0; i < attributes->options.count; i++)
         TRY(set_attribute(&routine->routine, &attributes->options.items[i], err));
+    TRY(ddl_require_right(ddl, was_leakproof || !routine->routine.is_leakproof,
+                          "only superuser can define a leakproof function", err));
     for (int i = 0; i < attributes->settings.count; i++)
         TRY(options_put_setting(ddl, routine, &attributes->settings.items[i]->setting, err));
     return STATUS_OK;

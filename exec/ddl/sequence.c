@@ -161,6 +161,9 @@ static Status find_owner(Ddl *ddl, const Object *sequence, StringList parts, Add
                   table->name);
         return with_unsupported_kind(err, table->kind);
     }
+    if (table->owner != sequence->owner)
+        return error_raise(err, SQLSTATE_OBJECT_NOT_IN_PREREQUISITE_STATE,
+                           "sequence must have same owner as table it is linked to");
     if (table->schema != sequence->schema)
         return error_raise(err, SQLSTATE_OBJECT_NOT_IN_PREREQUISITE_STATE,
                            "sequence must be in same schema as table it is linked to");

@@ -1,5 +1,6 @@
 #include "exec/ddl/state.h"
 
+#include "catalog/authority.h"
 #include "exec/bind/stored.h"
 #include "exec/run/pending.h"
 
@@ -51,7 +52,7 @@ Status ddl_new_object(Ddl *ddl, ObjectClass class, const char *name, const Objec
     Object *made = ARENA_NEW(ddl->arena, Object);
     made->class = class;
     made->name = name;
-    made->owner = catalog_login(catalog_connection(ddl->context->catalog))->role;
+    made->owner = ddl->owner != OID_NONE ? ddl->owner : catalog_role(ddl_catalog(ddl));
     if (schema != NULL) {
         made->schema = schema->oid;
         made->is_temporary = schema->is_temporary;

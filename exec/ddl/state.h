@@ -17,6 +17,7 @@ typedef struct Ddl {
     ObjectStore *store;
     const DdlRequest *request;
     const char *tag;
+    Oid owner; /* Of new objects; zero for the current role. */
 } Ddl;
 
 Ddl ddl_begin(Context *context, Arena *arena);
@@ -35,7 +36,7 @@ static inline Status ddl_edit(Ddl *ddl, Oid oid, Object **object, Error *err)
     return store_edit(ddl->store, oid, ddl->arena, object, err);
 }
 
-/* A new object with an OID, not yet stored. It belongs to the current role, and is in `schema`
+/* A new object with an OID, not yet stored. It belongs to `ddl->owner`, and is in `schema`
  * unless that is NULL. */
 Status ddl_new_object(Ddl *ddl, ObjectClass class, const char *name, const Object *schema,
                       Object **object, Error *err);

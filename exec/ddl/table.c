@@ -1,5 +1,6 @@
 /* CREATE TABLE, with LIKE. */
 #include "exec/bind/stored.h"
+#include "exec/ddl/access.h"
 #include "exec/ddl/column.h"
 #include "exec/ddl/constraint.h"
 #include "exec/ddl/index.h"
@@ -84,6 +85,10 @@ static Status declare_likeness(Ddl *ddl, Object *table, const AstTableElement *e
         err->position = element->like.position;
         return with_unsupported_kind(err, like.source->kind);
     }
+    Securable securable = securable_relation(like.source);
+    TRY(like.source->kind == RELATION_COMPOSITE_TYPE
+            ? catalog_require_on(ddl_catalog(ddl), like.source->row_type, PRIVILEGE_USAGE, err)
+            : catalog_require(ddl_catalog(ddl), &securable, PRIVILEGE_SELECT, err));
     Object *source;
     TRY(catalog_read_relation(ddl->context->catalog, like.source->oid, ddl->arena, &source, err));
     like.positions = ARENA_ARRAY(ddl->arena, int, like.source->column_count);

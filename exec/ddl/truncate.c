@@ -1,4 +1,5 @@
 /* TRUNCATE. */
+#include "exec/ddl/access.h"
 #include "exec/ddl/names.h"
 #include "exec/ddl/relation.h"
 #include "exec/ddl/sequence.h"
@@ -27,6 +28,7 @@ static Status add_referencing(Ddl *ddl, const Relation *table, bool cascade, Oid
                              "CASCADE.",
                              other->name);
         }
+        TRY(catalog_require_on(ddl_catalog(ddl), oid, PRIVILEGE_TRUNCATE, err));
         context_notice(ddl->context, SEVERITY_NOTICE, SQLSTATE_SUCCESSFUL_COMPLETION,
                        "truncate cascades to table \"%s\"", other->name);
         LIST_APPEND(ddl->arena, tables, oid);
@@ -38,8 +40,10 @@ static Status restart_sequences(Ddl *ddl, Oid table, Error *err)
 {
     ObjectList sequences;
     TRY(sequences_owned_by(ddl, table, &sequences, err));
-    for (int i = 0; i < sequences.count; i++)
+    for (int i = 0; i < sequences.count; i++) {
+        TRY(ddl_require_owner(ddl, sequences.items[i], err));
         TRY(sequence_restart(ddl, sequences.items[i]->oid, err));
+    }
     return STATUS_OK;
 }
 
@@ -58,8 +62,8 @@ Status tables_truncate(Ddl *ddl, const AstTruncate *syntax, Error *err)
     OidList tables = {0};
     for (int i = 0; i < syntax->tables.count; i++) {
         const Relation *table;
-        TRY(name_open_own_relation(ddl, &syntax->tables.items[i], LOCK_ACCESS_EXCLUSIVE, &table,
-                                   err));
+        TRY(name_open_permitted_relation(ddl, &syntax->tables.items[i], LOCK_ACCESS_EXCLUSIVE,
+                                         PRIVILEGE_TRUNCATE, &table, err));
         TRY(name_require_kind(table, AST_OBJECT_TABLE, err));
         if (!oids_contain(tables, table->oid))
             LIST_APPEND(ddl->arena, &tables, table->oid);

@@ -1,4 +1,5 @@
 /* Enums and composite types. */
+#include "exec/ddl/access.h"
 #include "exec/ddl/index.h"
 #include "exec/ddl/names.h"
 #include "exec/ddl/relation.h"
@@ -125,7 +126,7 @@ Status composite_create(Ddl *ddl, const AstCreateType *syntax, Error *err)
         const AstField *field = &syntax->fields.items[i];
         const Type *type;
         int32_t typmod;
-        TRY(bind_type_name(ddl_context(ddl), field->type, ddl->arena, &type, &typmod, err));
+        TRY(ddl_use_type(ddl, field->type, &type, &typmod, err));
         TRY(relation_add_column(ddl, relation, field->name, type, typmod, err));
         TRY(collation_resolve(&field->collation, type,
                               &LIST_LAST(&relation->relation.columns).collation, err));

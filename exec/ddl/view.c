@@ -86,10 +86,10 @@ static Status open_for_replacement(Ddl *ddl, const AstCreateView *syntax, const 
     AstName name = {.schema = schema->name, .name = syntax->name.name};
     *view = NULL;
     TRY(store_name_is_taken(ddl->store, OBJECT_RELATION, schema->oid, name.name, &is_taken, err));
-    if (is_taken)
-        TRY(ddl_open_relation(ddl->context, &name, LOCK_ACCESS_EXCLUSIVE, true, &old, err));
-    if (old == NULL)
+    if (!is_taken)
         return STATUS_OK;
+    if (name_open_own_relation(ddl, &name, LOCK_ACCESS_EXCLUSIVE, &old, err) != STATUS_OK)
+        return error_is_missing(err) ? STATUS_OK : STATUS_ERROR;
     TRY(name_require_kind(old, AST_OBJECT_VIEW, err));
     TRY(ddl_require_unused(ddl, old, "CREATE OR REPLACE VIEW", err));
     TRY(check_same_columns(ddl, old, query, syntax->column_names, err));

@@ -137,6 +137,9 @@ typedef struct BuiltinList {
 /* Any thread may call these. */
 BuiltinList builtins_all(void);
 BuiltinList builtins_named(const char *name);
+
+/* nextval as an identity column calls it, which takes no privilege on the sequence. */
+extern const Builtin identity_nextval;
 BuiltinList builtins_for_operator(const char *name);
 const Builtin *builtin_with_oid(Oid oid);
 

@@ -1,6 +1,7 @@
 /* nextval and its kin. */
 #include <inttypes.h>
 
+#include "catalog/authority.h"
 #include "catalog/connection.h"
 #include "catalog/lookup.h"
 #include "exec/context.h"
@@ -33,7 +34,16 @@ static void remember(const Call *call, Oid sequence, int64_t value)
     drawn->value = value;
 }
 
-static Status open_sequence(const Call *call, const Relation **sequence, Error *err)
+/* Any of `needed` is enough, and with zero nothing is needed. */
+static Status authorize(const Call *call, const Relation *sequence, Privileges needed, Error *err)
+{
+    Securable securable = securable_relation(sequence);
+    return needed == 0 ? STATUS_OK
+                       : catalog_require(call->context->catalog, &securable, needed, err);
+}
+
+static Status open_sequence(const Call *call, Privileges needed, const Relation **sequence,
+                            Error *err)
 {
     Oid oid = (Oid)arg_integer(call, 0);
     TRY(context_lock_relation(call->context, oid, LOCK_ROW_EXCLUSIVE, sequence, err));
@@ -43,21 +53,21 @@ static Status open_sequence(const Call *call, const Relation **sequence, Error *
     if ((*sequence)->kind != RELATION_SEQUENCE)
         return error_raise(err, SQLSTATE_WRONG_OBJECT_TYPE, "\"%s\" is not a sequence",
                            (*sequence)->name);
-    return STATUS_OK;
+    return authorize(call, *sequence, needed, err);
 }
 
-static Status open_to_change(const Call *call, const char *command, const Relation **sequence,
-                             Error *err)
+static Status open_to_change(const Call *call, const char *command, Privileges needed,
+                             const Relation **sequence, Error *err)
 {
-    TRY(open_sequence(call, sequence, err));
+    TRY(open_sequence(call, needed, sequence, err));
     return (*sequence)->is_temporary ? STATUS_OK
                                      : context_require_writable(call->context, command, err);
 }
 
-SCALAR_FUNCTION(next_value)
+static Status draw(const Call *call, Privileges needed, Value *result, Error *err)
 {
     const Relation *sequence;
-    TRY(open_to_change(call, "nextval()", &sequence, err));
+    TRY(open_to_change(call, "nextval()", needed, &sequence, err));
     const CounterRule *rule = &sequence->sequence_rule;
     int64_t value;
     bool exhausted;
@@ -72,10 +82,23 @@ SCALAR_FUNCTION(next_value)
     return give(result, value_integer(value));
 }
 
+SCALAR_FUNCTION(next_value)
+{
+    return draw(call, PRIVILEGE_USAGE | PRIVILEGE_UPDATE, result, err);
+}
+
+SCALAR_FUNCTION(next_identity)
+{
+    return draw(call, 0, result, err);
+}
+
+const Builtin identity_nextval = {SCALAR(1574, "nextval", (REGCLASS), INT8, next_identity),
+                                  .volatility = VOLATILE};
+
 SCALAR_FUNCTION(current_value)
 {
     const Relation *sequence;
-    TRY(open_sequence(call, &sequence, err));
+    TRY(open_sequence(call, PRIVILEGE_SELECT | PRIVILEGE_USAGE, &sequence, err));
     const Drawn *drawn = drawn_from(call, sequence->oid);
     if (drawn == NULL)
         return error_raise(err, SQLSTATE_OBJECT_NOT_IN_PREREQUISITE_STATE,
@@ -94,13 +117,14 @@ SCALAR_FUNCTION(last_value_drawn)
     if (sequence == NULL)
         return error_raise(err, SQLSTATE_OBJECT_NOT_IN_PREREQUISITE_STATE,
                            "lastval is not yet defined in this session");
+    TRY(authorize(call, sequence, PRIVILEGE_SELECT | PRIVILEGE_USAGE, err));
     return give(result, value_integer(drawn->value));
 }
 
 SCALAR_FUNCTION(set_value)
 {
     const Relation *sequence;
-    TRY(open_to_change(call, "setval()", &sequence, err));
+    TRY(open_to_change(call, "setval()", PRIVILEGE_UPDATE, &sequence, err));
     const CounterRule *rule = &sequence->sequence_rule;
     CounterState state = {arg_integer(call, 1), call->count < 3 || arg_integer(call, 2) != 0};
     if (state.value < rule->minimum || state.value > rule->maximum)
@@ -118,7 +142,7 @@ SCALAR_FUNCTION(last_value_stored)
 {
     const Relation *sequence;
     CounterState state;
-    TRY(open_sequence(call, &sequence, err));
+    TRY(open_sequence(call, PRIVILEGE_SELECT | PRIVILEGE_USAGE, &sequence, err));
     TRY(counter_get(call->context->transaction, sequence->tree, &state, err));
     return give(result, state.is_used ? value_integer(state.value) : value_null());
 }

@@ -37,6 +37,12 @@ enum {
     OID_OF_pg_type = 1247,
     OID_OF_pg_user = 12014,
     OID_OF_pg_views = 12028,
+    OID_OF_pg_auth_members = 1261,
+    OID_OF_pg_default_acl = 826,
+    OID_OF_pg_policies = 12018,
+    OID_OF_pg_policy = 3256,
+    OID_OF_pg_group = 12010,
+    OID_OF_pg_shadow = 12005,
 
     OID_OF_check_constraints = 13100,
     OID_OF_columns = 13101,
@@ -227,6 +233,51 @@ enum {
 #define COLUMNS_pg_user(C) \
     C(usename, NAME) C(usesysid, OID) C(usecreatedb, BOOL) C(usesuper, BOOL) C(userepl, BOOL) \
     C(usebypassrls, BOOL) C(passwd, TEXT) C(valuntil, TIMESTAMPTZ) C(useconfig, TEXT_ARRAY)
+
+#define COLUMNS_pg_auth_members(C) \
+    C(roleid, OID) C(member, OID) C(grantor, OID) C(admin_option, BOOL)
+
+#define COLUMNS_pg_default_acl(C) \
+    C(oid, OID) C(defaclrole, OID) C(defaclnamespace, OID) C(defaclobjtype, CHAR) \
+    C(defaclacl, ACLITEM_ARRAY)
+
+#define COLUMNS_pg_policies(C) \
+    C(schemaname, NAME) C(tablename, NAME) C(policyname, NAME) C(permissive, TEXT) \
+    C(roles, NAME_ARRAY) C(cmd, TEXT) C(qual, TEXT) C(with_check, TEXT)
+
+#define COLUMNS_pg_policy(C) \
+    C(oid, OID) C(polname, NAME) C(polrelid, OID) C(polcmd, CHAR) C(polpermissive, BOOL) \
+    C(polroles, OID_ARRAY) C(polqual, PG_NODE_TREE) C(polwithcheck, PG_NODE_TREE)
+
+#define COLUMNS_pg_group(C) \
+    C(groname, NAME) C(grosysid, OID) C(grolist, OID_ARRAY)
+
+#define COLUMNS_table_privileges(C) \
+    C(grantor, NAME) C(grantee, NAME) \
+    C(table_catalog, NAME) C(table_schema, NAME) C(table_name, NAME) \
+    C(privilege_type, VARCHAR) C(is_grantable, VARCHAR) C(with_hierarchy, VARCHAR)
+
+#define COLUMNS_column_privileges(C) \
+    C(grantor, NAME) C(grantee, NAME) \
+    C(table_catalog, NAME) C(table_schema, NAME) C(table_name, NAME) \
+    C(column_name, NAME) C(privilege_type, VARCHAR) C(is_grantable, VARCHAR)
+
+#define COLUMNS_routine_privileges(C) \
+    C(grantor, NAME) C(grantee, NAME) \
+    C(specific_catalog, NAME) C(specific_schema, NAME) C(specific_name, NAME) \
+    C(routine_catalog, NAME) C(routine_schema, NAME) C(routine_name, NAME) \
+    C(privilege_type, VARCHAR) C(is_grantable, VARCHAR)
+
+#define COLUMNS_usage_privileges(C) \
+    C(grantor, NAME) C(grantee, NAME) \
+    C(object_catalog, NAME) C(object_schema, NAME) C(object_name, NAME) \
+    C(object_type, VARCHAR) C(privilege_type, VARCHAR) C(is_grantable, VARCHAR)
+
+#define COLUMNS_enabled_roles(C) \
+    C(role_name, NAME)
+
+#define COLUMNS_applicable_roles(C) \
+    C(grantee, NAME) C(role_name, NAME) C(is_grantable, VARCHAR)
 
 #define COLUMNS_pg_views(C) \
     C(schemaname, NAME) C(viewname, NAME) C(viewowner, NAME) C(definition, TEXT)

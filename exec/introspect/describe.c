@@ -26,6 +26,8 @@ static Status describe_part(Catalog *catalog, const Object *part, Arena *arena, 
         *text = arena_format(arena, "default value for %s", parent);
     else if (part->class == OBJECT_TRIGGER)
         *text = arena_format(arena, "trigger %s on %s", part->name, parent);
+    else if (part->class == OBJECT_POLICY)
+        *text = arena_format(arena, "policy %s on %s", part->name, parent);
     else if (part->constraint.relation == OID_NONE)
         *text = arena_format(arena, "constraint %s", part->name);
     else
@@ -43,6 +45,24 @@ static Status describe_routine(Catalog *catalog, const Object *object, Arena *ar
     return STATUS_OK;
 }
 
+static Status describe_default_acl(Catalog *catalog, const Object *entry, Arena *arena,
+                                   const char **text, Error *err)
+{
+    static const char *const kinds[] = {[ACL_TABLE] = "relations",
+                                        [ACL_SEQUENCE] = "sequences",
+                                        [ACL_ROUTINE] = "functions",
+                                        [ACL_TYPE] = "types",
+                                        [ACL_SCHEMA] = "schemas"};
+    const char *role;
+    const char *schema;
+    TRY(catalog_name_of(catalog, OBJECT_ROLE, entry->owner, &role, NULL, err));
+    TRY(catalog_name_of(catalog, OBJECT_SCHEMA, entry->schema, &schema, NULL, err));
+    *text = arena_format(arena, "default privileges on new %s belonging to role %s%s%s",
+                         kinds[entry->default_acl_kind], role, schema != NULL ? " in schema " : "",
+                         schema != NULL ? schema : "");
+    return STATUS_OK;
+}
+
 Status describe_address(Catalog *catalog, Address address, Arena *arena, const char **text,
                         Error *err)
 {
@@ -56,6 +76,8 @@ Status describe_address(Catalog *catalog, Address address, Arena *arena, const c
         *text = arena_format(arena, "object %u", address.oid);
     else if (object->class == OBJECT_RELATION)
         return describe_relation(catalog, object, address.column_number, arena, text, err);
+    else if (object->class == OBJECT_DEFAULT_ACL)
+        return describe_default_acl(catalog, object, arena, text, err);
     else if (object->class == OBJECT_ROUTINE)
         return describe_routine(catalog, object, arena, text, err);
     else if (object->parent != OID_NONE)

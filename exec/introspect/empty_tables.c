@@ -11,7 +11,7 @@ static Status produce_nothing(UNUSED VirtualScan *scan, UNUSED Error *err)
 #define C(name, type) {#name, TYPE_##type}
 #define EMPTY(oid, name, ...) \
     {oid, OID_PG_CATALOG, name, (const VirtualColumn[]){__VA_ARGS__}, \
-     COUNT_OF(((const VirtualColumn[]){__VA_ARGS__})), 0, produce_nothing}
+     COUNT_OF(((const VirtualColumn[]){__VA_ARGS__})), .produce = produce_nothing}
 
 static const VirtualTable tables[] = {
     EMPTY(2600, "pg_aggregate",
@@ -29,14 +29,9 @@ static const VirtualTable tables[] = {
     EMPTY(2603, "pg_amproc",
         C(oid, OID), C(amprocfamily, OID), C(amproclefttype, OID), C(amprocrighttype, OID),
         C(amprocnum, INT2), C(amproc, REGPROC)),
-    EMPTY(1261, "pg_auth_members",
-        C(roleid, OID), C(member, OID), C(grantor, OID), C(admin_option, BOOL)),
     EMPTY(2607, "pg_conversion",
         C(oid, OID), C(conname, NAME), C(connamespace, OID), C(conowner, OID),
         C(conforencoding, INT4), C(contoencoding, INT4), C(conproc, REGPROC), C(condefault, BOOL)),
-    EMPTY(826, "pg_default_acl",
-        C(oid, OID), C(defaclrole, OID), C(defaclnamespace, OID), C(defaclobjtype, CHAR),
-        C(defaclacl, ACLITEM_ARRAY)),
     EMPTY(3466, "pg_event_trigger",
         C(oid, OID), C(evtname, NAME), C(evtevent, NAME), C(evtowner, OID), C(evtfoid, OID),
         C(evtenabled, CHAR), C(evttags, TEXT_ARRAY)),
@@ -66,12 +61,6 @@ static const VirtualTable tables[] = {
         C(partrelid, OID), C(partstrat, CHAR), C(partnatts, INT2), C(partdefid, OID),
         C(partattrs, INT2VECTOR), C(partclass, OIDVECTOR), C(partcollation, OIDVECTOR),
         C(partexprs, PG_NODE_TREE)),
-    EMPTY(12018, "pg_policies",
-        C(schemaname, NAME), C(tablename, NAME), C(policyname, NAME), C(permissive, TEXT),
-        C(roles, NAME_ARRAY), C(cmd, TEXT), C(qual, TEXT), C(with_check, TEXT)),
-    EMPTY(3256, "pg_policy",
-        C(oid, OID), C(polname, NAME), C(polrelid, OID), C(polcmd, CHAR), C(polpermissive, BOOL),
-        C(polroles, OID_ARRAY), C(polqual, PG_NODE_TREE), C(polwithcheck, PG_NODE_TREE)),
     EMPTY(6104, "pg_publication",
         C(oid, OID), C(pubname, NAME), C(pubowner, OID), C(puballtables, BOOL), C(pubinsert, BOOL),
         C(pubupdate, BOOL), C(pubdelete, BOOL), C(pubtruncate, BOOL), C(pubviaroot, BOOL)),

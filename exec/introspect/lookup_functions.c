@@ -1,4 +1,5 @@
 /* The functions that say where a session is, and that find and measure objects. */
+#include "catalog/authority.h"
 #include "catalog/connection.h"
 #include "exec/func/table.h"
 #include "exec/introspect/fixed.h"
@@ -17,9 +18,25 @@ SCALAR_FUNCTION(database_name)
     return give(result, string(login_of(call)->database_name));
 }
 
+static Status give_role(const Call *call, Oid role, Value *result, Error *err)
+{
+    const Authority *authority;
+    TRY(catalog_authority(call->context->catalog, role, &authority, err));
+    if (authority->name == NULL)
+        return error_raise(err, SQLSTATE_UNDEFINED_OBJECT, "invalid role OID: %u", role);
+    return give(result, value_copy(call->arena, string(authority->name)));
+}
+
 SCALAR_FUNCTION(role_name)
 {
-    return give(result, string(login_of(call)->role_name));
+    context_refresh_catalog(call->context);
+    return give_role(call, catalog_role(call->context->catalog), result, err);
+}
+
+SCALAR_FUNCTION(session_role_name)
+{
+    return give_role(call, catalog_session_role(catalog_connection(call->context->catalog)), result,
+                     err);
 }
 
 static Status path_names(const Call *call, bool with_implicit, ValueList *names, Error *err)
@@ -184,7 +201,7 @@ SCALAR_FUNCTION(tablespace_location)
 static const Builtin rows[] = {
     {SCALAR(861, "current_database", (), NAME, database_name), .volatility = STABLE},
     {SCALAR(745, "current_user", (), NAME, role_name), .volatility = STABLE},
-    {SCALAR(746, "session_user", (), NAME, role_name), .volatility = STABLE},
+    {SCALAR(746, "session_user", (), NAME, session_role_name), .volatility = STABLE},
     {SCALAR(710, "getpgusername", (), NAME, role_name), .volatility = STABLE},
     {SCALAR(1402, "current_schema", (), NAME, first_schema), .volatility = STABLE},
     {SCALAR(1403, "current_schemas", (BOOL), NAME_ARRAY, all_schemas), .volatility = STABLE},

@@ -1,10 +1,13 @@
 sources += files(
+  'access_tables.c',
+  'acl_text.c',
   'definition.c',
   'definition_functions.c',
   'describe.c',
   'empty_tables.c',
   'extensions.c',
   'fixed.c',
+  'grant_tables.c',
   'lookup_functions.c',
   'object_tables.c',
   'privilege_functions.c',

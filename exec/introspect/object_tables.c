@@ -1,4 +1,5 @@
 /* The tables of pg_catalog about schemas, databases and roles, and about objects of any class. */
+#include "exec/introspect/acl_text.h"
 #include "exec/introspect/fixed.h"
 #include "exec/introspect/rows.h"
 
@@ -10,16 +11,8 @@ ROW_TYPE(pg_namespace);
 
 static Status emit_schema(VirtualScan *scan, const Object *object, Error *err)
 {
-    /* A dump takes any other list on the first public schema for a change that it must repeat. */
-    StringList grants = {0};
-    const char *owner;
-    TRY(catalog_name_of(scan->catalog, OBJECT_ROLE, object->owner, &owner, NULL, err));
-    if (object->oid == OID_PUBLIC_SCHEMA && owner != NULL) {
-        LIST_APPEND(scan->arena, &grants, arena_format(scan->arena, "%s=UC/%s", owner, owner));
-        LIST_APPEND(scan->arena, &grants, arena_format(scan->arena, "=U/%s", owner));
-    }
     Value privileges;
-    TRY(strings_value(scan, grants, &privileges, err));
+    TRY(acl_value(scan->catalog, object->acl, scan->arena, &privileges, err));
     return EMIT(pg_namespace, .oid = number(object->oid), .nspname = string(object->name),
                 .nspowner = number(object->owner), .nspacl = privileges);
 }
@@ -34,9 +27,12 @@ ROW_TYPE(pg_database);
 static Status emit_database(VirtualScan *scan, const Object *object, Error *err)
 {
     const DatabaseDefinition *database = &object->database;
-    return EMIT(pg_database, .oid = number(object->oid), .datname = string(object->name),
-                .datdba = number(object->owner), .encoding = number(ENCODING_UTF8_NUMBER),
-                .datlocprovider = number('c'), .datistemplate = value_bool(database->is_template),
+    Value privileges;
+    TRY(acl_value(scan->catalog, object->acl, scan->arena, &privileges, err));
+    return EMIT(pg_database, .datacl = privileges, .oid = number(object->oid),
+                .datname = string(object->name), .datdba = number(object->owner),
+                .encoding = number(ENCODING_UTF8_NUMBER), .datlocprovider = number('c'),
+                .datistemplate = value_bool(database->is_template),
                 .datallowconn = value_bool(!database->refuses_connections),
                 .datconnlimit = number(database->connection_limit),
                 .dattablespace = number(DEFAULT_TABLESPACE), .datcollate = string("C"),
@@ -48,22 +44,6 @@ PRODUCER(pg_database)
     return scan_objects(scan, OBJECT_DATABASE, BY_NOTHING, emit_database, err);
 }
 
-ROW_TYPE(pg_db_role_setting);
-
-static Status emit_settings(VirtualScan *scan, const Object *object, Error *err)
-{
-    Value settings;
-    TRY(strings_value(scan, object->options, &settings, err));
-    if (settings.is_null)
-        return STATUS_OK;
-    return EMIT(pg_db_role_setting, .setdatabase = number(object->oid), .setconfig = settings);
-}
-
-PRODUCER(pg_db_role_setting)
-{
-    return scan_objects(scan, OBJECT_DATABASE, BY_NOTHING, emit_settings, err);
-}
-
 ROW_TYPE(pg_tablespace);
 
 PRODUCER(pg_tablespace)
@@ -72,61 +52,9 @@ PRODUCER(pg_tablespace)
                 .spcowner = number(OID_BOOTSTRAP_ROLE));
 }
 
-ROW_TYPE(pg_authid);
-ROW_TYPE(pg_roles);
-ROW_TYPE(pg_user);
-
-#define ROLE_COLUMNS(object)                                                                       \
-    .oid = number((object)->oid), .rolname = string((object)->name),                               \
-    .rolsuper = value_bool((object)->role.is_superuser), .rolinherit = value_bool(true),           \
-    .rolcreaterole = value_bool((object)->role.is_superuser),                                      \
-    .rolcreatedb = value_bool((object)->role.is_superuser),                                        \
-    .rolcanlogin = value_bool((object)->role.can_log_in),                                          \
-    .rolreplication = value_bool((object)->role.is_superuser),                                     \
-    .rolbypassrls = value_bool((object)->role.is_superuser), .rolconnlimit = number(-1),           \
-    .rolvaliduntil = value_null()
-
-static const char hidden_password[] = "********";
-
-static Status emit_authid(VirtualScan *scan, const Object *object, Error *err)
-{
-    return EMIT(pg_authid, ROLE_COLUMNS(object));
-}
-
-static Status emit_role(VirtualScan *scan, const Object *object, Error *err)
-{
-    return EMIT(pg_roles, ROLE_COLUMNS(object), .rolpassword = string(hidden_password));
-}
-
-static Status emit_user(VirtualScan *scan, const Object *object, Error *err)
-{
-    if (!object->role.can_log_in)
-        return STATUS_OK;
-    Value is_superuser = value_bool(object->role.is_superuser);
-    return EMIT(pg_user, .usename = string(object->name), .usesysid = number(object->oid),
-                .usecreatedb = is_superuser, .usesuper = is_superuser, .userepl = is_superuser,
-                .usebypassrls = is_superuser, .passwd = string(hidden_password),
-                .valuntil = value_null());
-}
-
-PRODUCER(pg_authid)
-{
-    return scan_objects(scan, OBJECT_ROLE, BY_NOTHING, emit_authid, err);
-}
-
-PRODUCER(pg_roles)
-{
-    return scan_objects(scan, OBJECT_ROLE, BY_NOTHING, emit_role, err);
-}
-
-PRODUCER(pg_user)
-{
-    return scan_objects(scan, OBJECT_ROLE, BY_NOTHING, emit_user, err);
-}
-
 static Status scan_database(VirtualScan *scan, ObjectVisitor *visit, Error *err)
 {
-    for (ObjectClass class = OBJECT_SCHEMA; class <= OBJECT_EXTENSION; class ++)
+    for (ObjectClass class = OBJECT_SCHEMA; class <= OBJECT_DEFAULT_ACL; class ++)
         TRY(scan_keyed(scan, class, BY_OID, visit, err));
     return STATUS_OK;
 }
@@ -228,11 +156,7 @@ PRODUCER(pg_shdescription)
 static const VirtualTable tables[] = {
     CATALOG_TABLE(pg_namespace, 0),
     CATALOG_TABLE(pg_database, 0),
-    CATALOG_TABLE(pg_db_role_setting, 0),
     CATALOG_TABLE(pg_tablespace, 0),
-    CATALOG_TABLE(pg_authid, 0),
-    CATALOG_TABLE(pg_roles, 0),
-    CATALOG_TABLE(pg_user, 0),
     CATALOG_TABLE(pg_depend, KEY(pg_depend, refobjid)),
     CATALOG_TABLE(pg_description, KEY(pg_description, objoid)),
     CATALOG_TABLE(pg_shdescription, 0),

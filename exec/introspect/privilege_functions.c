@@ -1,97 +1,307 @@
-/* has_table_privilege() and its kin. A superuser has every privilege, and nothing can be granted
- * to anyone else. The arguments are a role if there are three, an object, and the privileges. */
+/* has_table_privilege() and its kin, and the functions on access lists.
+ *
+ * The arguments of the former are a role, which may be left out; an object; and privileges, of
+ * which it is enough to have one.
+ */
 #include "catalog/connection.h"
 #include "catalog/lookup.h"
 #include "exec/func/table.h"
+#include "exec/introspect/acl_text.h"
+#include "exec/introspect/fixed.h"
 #include "exec/introspect/resolver.h"
+#include "exec/routine/routine.h"
 #include "types/array.h"
 #include "types/text.h"
 
-static Status check_privileges(Bytes text, const char *const *known, Error *err)
+static Status unrecognized(Bytes word, Error *err)
 {
+    return error_raise(err, SQLSTATE_INVALID_PARAMETER_VALUE,
+                       "unrecognized privilege type: \"%.*s\"", BYTES_FORMAT(word));
+}
+
+static Status parse_privileges(const Call *call, Bytes text, Privileges possible,
+                               Privileges *privileges, Error *err)
+{
+    *privileges = 0;
     do {
         Bytes word = text_trim(text_take_until(&text, ','));
-        bool is_known = false;
-        for (const char *const *name = known; *name != NULL && !is_known; name++) {
-            Bytes rest = word;
-            is_known = text_accept_word(&rest, *name) &&
-                       (rest.length == 0 || text_is_word(rest, " with grant option") ||
-                        text_is_word(rest, " with admin option"));
-        }
-        if (!is_known)
-            return error_raise(err, SQLSTATE_INVALID_PARAMETER_VALUE,
-                               "unrecognized privilege type: \"%.*s\"", BYTES_FORMAT(word));
+        Bytes rest = word;
+        Privileges named = privilege_named(arena_string(call->arena, text_take_until(&rest, ' ')));
+        bool is_option = text_is_word(rest, " with grant option");
+        if ((named & possible) == 0 || (rest.length > 0 && !is_option))
+            return unrecognized(word, err);
+        *privileges |= is_option ? grant_options(named) : named;
     } while (text_accept(&text, ','));
     return STATUS_OK;
 }
 
-static Status has_privilege(const Call *call, ObjectClass class, const char *const *known,
-                            Value *result, Error *err)
+/* That of the first argument, if there are more than `others`. */
+static Status asker(const Call *call, int others, const Authority **authority, Error *err)
 {
-    Catalog *catalog = call->context->catalog;
-    Oid role = catalog_login(catalog_connection(catalog))->role;
-    Oid object;
-    if (call->count == 3)
+    context_refresh_catalog(call->context);
+    Oid role = catalog_role(call->context->catalog);
+    if (call->count > others && !call->arg_types[0]->is_word &&
+        bytes_equal(arg_bytes(call, 0), bytes_from_string("public")))
+        role = ROLE_PUBLIC;
+    else if (call->count > others)
         TRY(resolver_plain_argument(call, 0, OBJECT_ROLE, &role, err));
-    TRY(class == OBJECT_RELATION
-            ? resolver_argument(call, call->count - 2, TYPE_REGCLASS, &object, err)
-            : resolver_plain_argument(call, call->count - 2, class, &object, err));
-    TRY(check_privileges(arg_bytes(call, call->count - 1), known, err));
-
-    const char *name;
-    const Object *holder;
-    TRY(catalog_name_of(catalog, class, object, &name, NULL, err));
-    TRY(catalog_object(catalog, role, &holder, err));
-    bool has = holder != NULL && holder->class == OBJECT_ROLE && holder->role.is_superuser;
-    return give(result, name == NULL ? value_null() : value_bool(has));
+    return catalog_authority(call->context->catalog, role, authority, err);
 }
 
-#define PRIVILEGE_FUNCTION(name, class, ...)                                                       \
-    SCALAR_FUNCTION(name)                                                                          \
-    {                                                                                              \
-        return has_privilege(call, (class), (const char *const[]){__VA_ARGS__, NULL}, result,      \
-                             err);                                                                 \
-    }
-
-PRIVILEGE_FUNCTION(on_table, OBJECT_RELATION, "select", "insert", "update", "delete", "truncate",
-                   "references", "trigger")
-PRIVILEGE_FUNCTION(on_any_column, OBJECT_RELATION, "select", "insert", "update", "references")
-PRIVILEGE_FUNCTION(on_sequence, OBJECT_RELATION, "usage", "select", "update")
-PRIVILEGE_FUNCTION(on_schema, OBJECT_SCHEMA, "create", "usage")
-PRIVILEGE_FUNCTION(on_database, OBJECT_DATABASE, "create", "connect", "temporary", "temp")
-PRIVILEGE_FUNCTION(on_role, OBJECT_ROLE, "member", "usage")
-
-/* What an object of the kind grants before anything has been granted on it. */
-SCALAR_FUNCTION(default_privileges)
+static Status answer(const Call *call, AclKind kind, Privileges held, Value *result, Error *err)
 {
-    static const struct {
-        char kind;
-        const char *to_public;
-        const char *to_owner;
-    } kinds[] = {{'c', NULL, NULL}, {'r', NULL, "arwdDxt"}, {'s', NULL, "rwU"}, {'d', "Tc", "CTc"},
-                 {'f', "X", "X"},   {'l', "U", "U"},        {'L', NULL, "rw"},  {'n', NULL, "UC"},
-                 {'p', NULL, "sA"}, {'t', NULL, "C"},       {'F', NULL, "U"},   {'S', NULL, "U"},
-                 {'T', "U", "U"}};
-    size_t i = 0;
-    while (i < COUNT_OF(kinds) && kinds[i].kind != arg_integer(call, 0))
-        i++;
-    if (i == COUNT_OF(kinds))
+    Privileges wanted;
+    TRY(parse_privileges(call, arg_bytes(call, call->count - 1), acl_kind_privileges(kind), &wanted,
+                         err));
+    return give(result, value_bool((held & wanted) != 0));
+}
+
+static Status relation_argument(const Call *call, int index, const Relation **relation, Error *err)
+{
+    Oid oid;
+    TRY(resolver_argument(call, index, TYPE_REGCLASS, &oid, err));
+    return catalog_relation(call->context->catalog, oid, relation, err);
+}
+
+static Status on_relation(const Call *call, AclKind kind, Value *result, Error *err)
+{
+    const Authority *authority;
+    const Relation *relation;
+    TRY(asker(call, 2, &authority, err));
+    TRY(relation_argument(call, call->count - 2, &relation, err));
+    if (relation == NULL)
+        return give(result, value_null());
+    if (kind == ACL_SEQUENCE && relation->kind != RELATION_SEQUENCE)
+        return error_raise(err, SQLSTATE_WRONG_OBJECT_TYPE, "\"%s\" is not a sequence",
+                           relation->name);
+    Securable securable = securable_relation(relation);
+    return answer(call, kind,
+                  kind == ACL_COLUMN ? authority_any_column_privileges(authority, relation)
+                                     : authority_privileges(authority, &securable),
+                  result, err);
+}
+
+SCALAR_FUNCTION(on_table)
+{
+    return on_relation(call, ACL_TABLE, result, err);
+}
+
+SCALAR_FUNCTION(on_sequence)
+{
+    return on_relation(call, ACL_SEQUENCE, result, err);
+}
+
+SCALAR_FUNCTION(on_any_column)
+{
+    return on_relation(call, ACL_COLUMN, result, err);
+}
+
+SCALAR_FUNCTION(on_column)
+{
+    const Authority *authority;
+    const Relation *relation;
+    int which = call->count - 2;
+    bool is_numbered = call->arg_types[which]->is_word;
+    TRY(asker(call, 3, &authority, err));
+    TRY(relation_argument(call, which - 1, &relation, err));
+    for (int i = 0; relation != NULL && i < relation->column_count; i++) {
+        const Column *column = &relation->columns[i];
+        if (!column->is_dropped &&
+            (is_numbered ? arg_integer(call, which) == i + 1
+                         : bytes_equal(arg_bytes(call, which), bytes_from_string(column->name))))
+            return answer(call, ACL_COLUMN, authority_column_privileges(authority, relation, i),
+                          result, err);
+    }
+    if (relation == NULL || is_numbered)
+        return give(result, value_null());
+    return error_raise(err, SQLSTATE_UNDEFINED_COLUMN,
+                       "column \"%.*s\" of relation \"%s\" does not exist",
+                       BYTES_FORMAT(arg_bytes(call, which)), relation->name);
+}
+
+static Status on_built_in(const Call *call, AclKind kind, Value *result, Error *err)
+{
+    const Authority *authority;
+    TRY(asker(call, 2, &authority, err));
+    return answer(call, kind,
+                  authority_privileges(authority, &(Securable){kind, .owner = OID_BOOTSTRAP_ROLE}),
+                  result, err);
+}
+
+/* `naming` is the reg* type that reads the object's name, if one does. */
+static Status on_object(const Call *call, ObjectClass class, Oid naming, Value *result, Error *err)
+{
+    const Authority *authority;
+    const Object *object;
+    Oid oid;
+    TRY(asker(call, 2, &authority, err));
+    TRY(naming != OID_NONE ? resolver_argument(call, call->count - 2, naming, &oid, err)
+                           : resolver_plain_argument(call, call->count - 2, class, &oid, err));
+    Catalog *catalog = call->context->catalog;
+    TRY(catalog_object(catalog, oid, &object, err));
+    if (object != NULL && object_is_type(object, TYPE_KIND_ARRAY))
+        TRY(catalog_object(catalog, object->type.base, &object, err));
+    if (object != NULL && object->class == class) {
+        Securable securable = securable_object(object);
+        return answer(call, securable.kind, authority_privileges(authority, &securable), result,
+                      err);
+    }
+    const Builtin *function = NULL;
+    const Type *type = NULL;
+    if (class == OBJECT_ROUTINE)
+        TRY(function_find(catalog, oid, &function, err));
+    if (class == OBJECT_TYPE)
+        TRY(catalog_type(catalog, oid, &type, err));
+    if (function == NULL && type == NULL)
+        return give(result, value_null());
+    return on_built_in(call, type != NULL ? ACL_TYPE : ACL_ROUTINE, result, err);
+}
+
+SCALAR_FUNCTION(on_schema)
+{
+    return on_object(call, OBJECT_SCHEMA, OID_NONE, result, err);
+}
+
+SCALAR_FUNCTION(on_database)
+{
+    return on_object(call, OBJECT_DATABASE, OID_NONE, result, err);
+}
+
+SCALAR_FUNCTION(on_function)
+{
+    return on_object(call, OBJECT_ROUTINE, TYPE_REGPROCEDURE, result, err);
+}
+
+SCALAR_FUNCTION(on_type)
+{
+    return on_object(call, OBJECT_TYPE, TYPE_REGTYPE, result, err);
+}
+
+static Status require_name(const Call *call, const char *noun, const char *one, const char *other,
+                           Error *err)
+{
+    if (call->arg_types[call->count - 2]->is_word)
+        return STATUS_OK;
+    const char *name = arena_string(call->arena, arg_bytes(call, call->count - 2));
+    if (string_equal(name, one) || string_equal(name, other))
+        return STATUS_OK;
+    return error_raise(err, SQLSTATE_UNDEFINED_OBJECT, "%s \"%s\" does not exist", noun, name);
+}
+
+SCALAR_FUNCTION(on_language)
+{
+    TRY(require_name(call, "language", "sql", "plpgsql", err));
+    return on_built_in(call, ACL_LANGUAGE, result, err);
+}
+
+SCALAR_FUNCTION(on_tablespace)
+{
+    TRY(require_name(call, "tablespace", "pg_default", "pg_global", err));
+    return on_built_in(call, ACL_TABLESPACE, result, err);
+}
+
+SCALAR_FUNCTION(on_role)
+{
+    const Authority *authority;
+    Oid role;
+    TRY(asker(call, 2, &authority, err));
+    TRY(resolver_plain_argument(call, call->count - 2, OBJECT_ROLE, &role, err));
+    Bytes text = arg_bytes(call, call->count - 1);
+    bool has = false;
+    do {
+        Bytes word = text_trim(text_take_until(&text, ','));
+        Bytes rest = word;
+        bool is_member = text_accept_word(&rest, "member");
+        bool is_known = is_member || text_accept_word(&rest, "usage");
+        bool is_admin =
+            text_is_word(rest, " with admin option") || text_is_word(rest, " with grant option");
+        if (!is_known || (rest.length > 0 && !is_admin))
+            return unrecognized(word, err);
+        has |= is_admin ? authority->attributes.is_superuser ||
+                              oids_contain(authority->administered, role)
+                        : (is_member ? authority_can_become : authority_acts_as)(authority, role);
+    } while (text_accept(&text, ','));
+    return give(result, value_bool(has));
+}
+
+SCALAR_FUNCTION(row_security_active)
+{
+    const Authority *authority;
+    const Relation *relation;
+    TRY(asker(call, 1, &authority, err));
+    TRY(relation_argument(call, 0, &relation, err));
+    return give(result,
+                value_bool(relation != NULL && authority_is_under_policies(authority, relation)));
+}
+
+SCALAR_FUNCTION(default_list)
+{
+    AclKind kind = arg_integer(call, 0);
+    if (kind == 'F' || kind == 'S' || kind == 'L' || kind == 'p') /* Of what sengi has none of. */
+        return give(result, array_empty());
+    if (acl_kind_privileges(kind) == 0)
         return error_raise(err, SQLSTATE_INVALID_PARAMETER_VALUE,
                            "unrecognized object type abbreviation");
-    Value owner = call->args[1];
-    Bytes name;
-    TRY(type_output(type_builtin(TYPE_REGROLE), owner, call->environment, call->arena, &name, err));
-    ValueList items = {0};
-    if (kinds[i].to_public != NULL)
-        LIST_APPEND(
-            call->arena, &items,
-            value_from_string(arena_format(call->arena, "=%s/%s", kinds[i].to_public, name.data)));
-    if (kinds[i].to_owner != NULL)
-        LIST_APPEND(call->arena, &items,
-                    value_from_string(arena_format(call->arena, "%s=%s/%s", name.data,
-                                                   kinds[i].to_owner, name.data)));
-    return array_make_list(type_builtin(TYPE_ACLITEM), items.items, items.count, call->arena,
-                           result, err);
+    return acl_value(call->context->catalog,
+                     acl_default(kind, (Oid)arg_integer(call, 1), call->arena), call->arena, result,
+                     err);
+}
+
+static Status item_at(const Call *call, const Array *list, int index, AclItem *item, Error *err)
+{
+    Value text = array_element(list, index);
+    if (text.is_null)
+        return error_raise(err, SQLSTATE_NULL_VALUE_NOT_ALLOWED,
+                           "ACL arrays must not contain null values");
+    return acl_item_parse(call->context->catalog, value_bytes(text), call->arena, item, err);
+}
+
+SET_FUNCTION(explode)
+{
+    if (*state == NULL)
+        *state = ARENA_NEW(call->arena, int64_t);
+    int64_t *next = *state; /* Counts the privileges of each item in turn. */
+    Array list = array_open(call->args[0]);
+    *done = false;
+    while (*next / PRIVILEGE_COUNT < list.count) {
+        AclItem item;
+        TRY(item_at(call, &list, (int)(*next / PRIVILEGE_COUNT), &item, err));
+        do {
+            int position = (int)((*next)++ % PRIVILEGE_COUNT);
+            row[0] = value_integer(item.grantor);
+            row[1] = value_integer(item.grantee);
+            row[2] = value_from_string(privilege_name(position));
+            row[3] = value_bool((item.privileges & grant_options(1U << position)) != 0);
+            if (item.privileges & 1U << position)
+                return STATUS_OK;
+        } while (*next % PRIVILEGE_COUNT != 0);
+    }
+    *done = true;
+    return STATUS_OK;
+}
+
+SCALAR_FUNCTION(contains)
+{
+    Array list = array_open(call->args[0]);
+    AclItem wanted;
+    TRY(acl_item_parse(call->context->catalog, arg_bytes(call, 1), call->arena, &wanted, err));
+    for (int i = 0; i < list.count; i++) {
+        AclItem item;
+        TRY(item_at(call, &list, i, &item, err));
+        if (item.grantee == wanted.grantee && item.grantor == wanted.grantor &&
+            (wanted.privileges & ~item.privileges) == 0)
+            return give(result, value_bool(true));
+    }
+    return give(result, value_bool(false));
+}
+
+SCALAR_FUNCTION(make_item)
+{
+    AclItem item = {(Oid)arg_integer(call, 0), (Oid)arg_integer(call, 1), 0};
+    TRY(parse_privileges(call, arg_bytes(call, 2), PRIVILEGES_PLAIN, &item.privileges, err));
+    if (arg_integer(call, 3))
+        item.privileges |= grant_options(item.privileges);
+    return acl_item_value(call->context->catalog, item, call->arena, result, err);
 }
 
 /* The six forms have consecutive OIDs. */
@@ -106,16 +316,36 @@ SCALAR_FUNCTION(default_privileges)
         FORM((oid) + 3, name, (OID, OID, TEXT), function),                                         \
         FORM((oid) + 4, name, (NAMED, TEXT), function),                                            \
         FORM((oid) + 5, name, (OID, TEXT), function)
+#define COLUMN_FORMS(oid, ...)                                                                     \
+    FORM((oid), "has_column_privilege", (__VA_ARGS__, TEXT, TEXT), on_column),                     \
+        FORM((oid) + 1, "has_column_privilege", (__VA_ARGS__, INT2, TEXT), on_column)
 
 static const Builtin rows[] = {
-    {SCALAR(3943, "acldefault", (CHAR, OID), ACLITEM_ARRAY, default_privileges),
-     .volatility = STABLE},
+    {SCALAR(3943, "acldefault", (CHAR, OID), ACLITEM_ARRAY, default_list), .volatility = STABLE},
+    {SCALAR(1365, "makeaclitem", (OID, OID, TEXT, BOOL), ACLITEM, make_item), .volatility = STABLE},
+    {SCALAR(1037, "aclcontains", (ACLITEM_ARRAY, ACLITEM), BOOL, contains), .volatility = STABLE,
+     .operator_name = "@>"},
+    {SET_OF(1689, "aclexplode", (ACLITEM_ARRAY), RECORD, explode), .volatility = STABLE,
+     OUTPUTS({"grantor", TYPE_OID}, {"grantee", TYPE_OID}, {"privilege_type", TYPE_TEXT},
+             {"is_grantable", TYPE_BOOL})},
+    FORM(3298, "row_security_active", (OID), row_security_active),
+    FORM(3299, "row_security_active", (TEXT), row_security_active),
     FORMS(1922, "has_table_privilege", TEXT, on_table),
     FORMS(2181, "has_sequence_privilege", TEXT, on_sequence),
     FORMS(2250, "has_database_privilege", TEXT, on_database),
+    FORMS(2256, "has_function_privilege", TEXT, on_function),
+    FORMS(2262, "has_language_privilege", TEXT, on_language),
     FORMS(2268, "has_schema_privilege", TEXT, on_schema),
+    FORMS(2390, "has_tablespace_privilege", TEXT, on_tablespace),
     FORMS(2705, "pg_has_role", NAME, on_role),
     FORMS(3024, "has_any_column_privilege", TEXT, on_any_column),
+    FORMS(3138, "has_type_privilege", TEXT, on_type),
+    COLUMN_FORMS(3012, NAME, TEXT),
+    COLUMN_FORMS(3014, NAME, OID),
+    COLUMN_FORMS(3016, OID, TEXT),
+    COLUMN_FORMS(3018, OID, OID),
+    COLUMN_FORMS(3020, TEXT),
+    COLUMN_FORMS(3022, OID),
 };
 
 const BuiltinTable privilege_builtins = {rows, COUNT_OF(rows)};

@@ -1,4 +1,5 @@
 /* The tables of pg_catalog about relations and their parts. */
+#include "exec/introspect/acl_text.h"
 #include "exec/introspect/fixed.h"
 #include "exec/introspect/rows.h"
 #include "types/array.h"
@@ -55,6 +56,9 @@ static Status emit_class(VirtualScan *scan, const Object *object, Error *err)
     char kind = shows_as_view(object) ? 'v' : "riSvmcr"[relation->kind];
     /* PostgreSQL enforces foreign keys by triggers, and clients look for keys only where it says
      * that there are some. */
+    Value privileges;
+    TRY(acl_value(scan->catalog, relation->kind == RELATION_VIRTUAL ? (Acl){0} : object->acl,
+                  scan->arena, &privileges, err));
     return EMIT(pg_class, .oid = number(object->oid), .relname = string(object->name),
                 .relnamespace = number(object->schema), .reltype = number(relation->row_type),
                 .relowner = number(object->owner), .relam = number(access_method(relation)),
@@ -72,7 +76,9 @@ static Status emit_class(VirtualScan *scan, const Object *object, Error *err)
                 .relispopulated = value_bool(!relation->is_unpopulated),
                 .relreplident = number(is_heap ? 'd' : 'n'),
                 .relfrozenxid = number(is_heap ? FIRST_TRANSACTION_ID : 0),
-                .relminmxid = number(is_heap), .reloptions = options);
+                .relminmxid = number(is_heap), .reloptions = options, .relacl = privileges,
+                .relrowsecurity = value_bool(relation->has_row_security),
+                .relforcerowsecurity = value_bool(relation->forces_row_security));
 }
 
 PRODUCER(pg_class)
@@ -112,6 +118,8 @@ static Status emit_attributes(VirtualScan *scan, const Object *object, Error *er
         const Type *type;
         TRY(catalog_type(scan->catalog, column->type, &type, err));
         const Type *shape = type != NULL ? type : type_builtin(TYPE_INT4);
+        Value privileges;
+        TRY(acl_value(scan->catalog, column->acl, scan->arena, &privileges, err));
         TRY(EMIT(
             pg_attribute, .attrelid = number(object->oid), .attname = string(column->name),
             .atttypid = number(column->type), .attstattarget = number(type != NULL ? -1 : 0),
@@ -125,7 +133,7 @@ static Status emit_attributes(VirtualScan *scan, const Object *object, Error *er
             .attidentity = number("\0da"[column->identity]),
             .attgenerated = number(column->is_generated ? 's' : 0),
             .attisdropped = value_bool(column->is_dropped), .attislocal = value_bool(true),
-            .attcollation = number(column_collation(column, type))));
+            .attcollation = number(column_collation(column, type)), .attacl = privileges));
     }
     return STATUS_OK;
 }

@@ -4,6 +4,7 @@
 #include "exec/bind/deparse.h"
 #include "exec/bind/overload.h"
 #include "exec/func/table.h"
+#include "exec/introspect/acl_text.h"
 #include "exec/introspect/rows.h"
 #include "exec/parse/parser.h"
 #include "exec/routine/routine.h"
@@ -76,6 +77,7 @@ static Status emit_routine(VirtualScan *scan, const Object *object, Error *err)
         row.prosqlbody = string("");
     TRY(describe_parameters(scan, routine, &row, err));
     TRY(strings_value(scan, object->options, &row.proconfig, err));
+    TRY(acl_value(scan->catalog, object->acl, scan->arena, &row.proacl, err));
     return EMIT_ROW(pg_proc, &row);
 }
 

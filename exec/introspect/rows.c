@@ -12,7 +12,8 @@ enum {
 void introspect_register_tables(Cluster *cluster)
 {
     const TableSet sets[] = {relation_tables, type_tables,    object_tables,    summary_tables,
-                             standard_tables, trigger_tables, extension_tables, empty_tables};
+                             standard_tables, trigger_tables, extension_tables, empty_tables,
+                             access_tables,   grant_tables};
     cluster_set_quoter(cluster, identifier_quote);
     for (size_t i = 0; i < COUNT_OF(sets); i++)
         for (size_t j = 0; j < sets[i].count; j++)
@@ -174,6 +175,7 @@ Oid catalog_table_of(ObjectClass class)
         [OBJECT_TYPE] = OID_OF_pg_type,        [OBJECT_CONSTRAINT] = OID_OF_pg_constraint,
         [OBJECT_DEFAULT] = OID_OF_pg_attrdef,  [OBJECT_ROUTINE] = OID_OF_pg_proc,
         [OBJECT_TRIGGER] = OID_OF_pg_trigger,  [OBJECT_EXTENSION] = OID_OF_pg_extension,
+        [OBJECT_POLICY] = OID_OF_pg_policy,    [OBJECT_DEFAULT_ACL] = OID_OF_pg_default_acl,
     };
     return tables[class];
 }

@@ -37,7 +37,8 @@
 
 #define VIRTUAL_TABLE(schema, table, keys, produce)                                                \
     {                                                                                              \
-        OID_OF_##table, schema, #table, table##_columns, COUNT_OF(table##_columns), keys, produce  \
+        OID_OF_##table, schema, #table, table##_columns, COUNT_OF(table##_columns), keys, produce, \
+            false                                                                                  \
     }
 #define CATALOG_TABLE(table, keys) VIRTUAL_TABLE(OID_PG_CATALOG, table, keys, produce_##table)
 
@@ -56,6 +57,8 @@ extern const TableSet standard_tables;
 extern const TableSet trigger_tables;
 extern const TableSet extension_tables;
 extern const TableSet empty_tables;
+extern const TableSet access_tables;
+extern const TableSet grant_tables;
 
 Status emit_row(VirtualScan *scan, const VirtualColumn *columns, int count, const void *row,
                 Error *err);

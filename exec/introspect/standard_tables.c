@@ -1,6 +1,7 @@
 /* information_schema. */
 #include <inttypes.h>
 
+#include "catalog/authority.h"
 #include "catalog/connection.h"
 #include "exec/bind/binder.h"
 #include "exec/introspect/definition.h"
@@ -46,10 +47,22 @@ static Value digits(VirtualScan *scan, int64_t integer)
     return string(arena_format(scan->arena, "%" PRId64, integer));
 }
 
-/* The standard leaves out the temporary objects of other sessions. */
-static Status is_foreign(VirtualScan *scan, const Object *object, bool *foreign, Error *err)
+/* The standard leaves out the temporary objects of other sessions, and the relations and columns
+ * on which the reader has no privilege. With a `column` of -1, one on any column will do. */
+static Status is_hidden(VirtualScan *scan, const Object *object, int column, bool *hidden,
+                        Error *err)
 {
-    return catalog_is_foreign(scan->catalog, object->is_temporary, object->schema, foreign, err);
+    const Authority *reader;
+    const Relation *relation = NULL;
+    TRY(catalog_is_foreign(scan->catalog, object->is_temporary, object->schema, hidden, err));
+    TRY(catalog_own_authority(scan->catalog, &reader, err));
+    if (!*hidden && !authority_acts_as(reader, object->owner))
+        TRY(catalog_relation(scan->catalog, object->oid, &relation, err));
+    if (relation != NULL && column < relation->column_count)
+        *hidden = column < 0 ? authority_any_column_privileges(reader, relation) == 0
+                             : (authority_column_privileges(reader, relation, column) &
+                                acl_kind_privileges(ACL_COLUMN)) == 0;
+    return STATUS_OK;
 }
 
 static Status updatability(VirtualScan *scan, const Object *relation, Value *answer, Error *err)
@@ -65,6 +78,9 @@ ROW_TYPE(schemata);
 
 static Status emit_schema(VirtualScan *scan, const Object *object, Error *err)
 {
+    if (catalog_require_on(scan->catalog, object->oid, PRIVILEGE_USAGE | PRIVILEGE_CREATE, err) !=
+        STATUS_OK)
+        return error_is(err, SQLSTATE_INSUFFICIENT_PRIVILEGE) ? STATUS_OK : STATUS_ERROR;
     Value owner;
     TRY(name_value(scan, OBJECT_ROLE, object->owner, &owner, err));
     return EMIT(schemata, .catalog_name = database_name(scan), .schema_name = string(object->name),
@@ -80,9 +96,9 @@ ROW_TYPE(tables);
 
 static Status emit_table(VirtualScan *scan, const Object *object, Error *err)
 {
-    bool foreign;
-    TRY(is_foreign(scan, object, &foreign, err));
-    if (foreign || !(shows_as_table(object) || shows_as_view(object)))
+    bool hidden;
+    TRY(is_hidden(scan, object, -1, &hidden, err));
+    if (hidden || !(shows_as_table(object) || shows_as_view(object)))
         return STATUS_OK;
     Qualified table;
     TRY(qualify(scan, OBJECT_RELATION, object->oid, &table, err));
@@ -104,9 +120,9 @@ ROW_TYPE(views);
 
 static Status emit_view(VirtualScan *scan, const Object *object, Error *err)
 {
-    bool foreign;
-    TRY(is_foreign(scan, object, &foreign, err));
-    if (foreign || !shows_as_view(object))
+    bool hidden;
+    TRY(is_hidden(scan, object, -1, &hidden, err));
+    if (hidden || !shows_as_view(object))
         return STATUS_OK;
     Qualified view;
     Value definition;
@@ -227,17 +243,19 @@ static Status emit_column(VirtualScan *scan, const Object *table, Qualified name
 
 static Status emit_columns(VirtualScan *scan, const Object *object, Error *err)
 {
-    bool foreign;
-    TRY(is_foreign(scan, object, &foreign, err));
-    if (foreign || !(shows_as_table(object) || shows_as_view(object)))
+    bool hidden;
+    TRY(is_hidden(scan, object, -1, &hidden, err));
+    if (hidden || !(shows_as_table(object) || shows_as_view(object)))
         return STATUS_OK;
     Qualified names;
     Bytes *defaults;
     TRY(qualify(scan, OBJECT_RELATION, object->oid, &names, err));
     TRY(column_defaults(scan, object, &defaults, err));
-    for (int i = 0; i < object->relation.columns.count; i++)
-        if (!object->relation.columns.items[i].is_dropped)
+    for (int i = 0; i < object->relation.columns.count; i++) {
+        TRY(is_hidden(scan, object, i, &hidden, err));
+        if (!hidden && !object->relation.columns.items[i].is_dropped)
             TRY(emit_column(scan, object, names, i, defaults[i], err));
+    }
     return STATUS_OK;
 }
 
@@ -250,9 +268,9 @@ ROW_TYPE(sequences);
 
 static Status emit_sequence(VirtualScan *scan, const Object *object, Error *err)
 {
-    bool foreign;
-    TRY(is_foreign(scan, object, &foreign, err));
-    if (foreign || object->relation.kind != RELATION_SEQUENCE ||
+    bool hidden;
+    TRY(is_hidden(scan, object, -1, &hidden, err));
+    if (hidden || object->relation.kind != RELATION_SEQUENCE ||
         object_dependency(object, DEPENDENCY_INTERNAL) != NULL)
         return STATUS_OK;
     Qualified names;

@@ -1,4 +1,5 @@
 /* pg_tables, pg_views and the other views that show relations by name. */
+#include "catalog/authority.h"
 #include "exec/introspect/definition.h"
 #include "exec/introspect/rows.h"
 
@@ -27,7 +28,8 @@ static Status emit_table(VirtualScan *scan, const Object *object, Error *err)
     TRY(count_parts(scan, object, &counts, err));
     return EMIT(pg_tables, .schemaname = names.schema, .tablename = names.relation,
                 .tableowner = names.owner, .hasindexes = value_bool(counts.indexes > 0),
-                .hastriggers = value_bool(counts.foreign_keys + counts.triggers > 0));
+                .hastriggers = value_bool(counts.foreign_keys + counts.triggers > 0),
+                .rowsecurity = value_bool(object->relation.has_row_security));
 }
 
 PRODUCER(pg_tables)
@@ -120,6 +122,8 @@ static Status emit_sequence(VirtualScan *scan, const Object *object, Error *err)
     CounterState state;
     TRY(names_of(scan, object, &names, err));
     TRY(counter_get(context->transaction, locked->tree, &state, err));
+    state.is_used &= catalog_require_on(scan->catalog, object->oid,
+                                        PRIVILEGE_SELECT | PRIVILEGE_USAGE, err) == STATUS_OK;
     const SequenceDefinition *sequence = &object->relation.sequence;
     return EMIT(pg_sequences, .schemaname = names.schema, .sequencename = names.relation,
                 .sequenceowner = names.owner, .data_type = number(sequence->type),

@@ -1,5 +1,6 @@
 /* The tables of pg_catalog about types and functions. */
 #include "exec/bind/deparse.h"
+#include "exec/introspect/acl_text.h"
 #include "exec/introspect/fixed.h"
 #include "exec/introspect/routines.h"
 #include "exec/introspect/rows.h"
@@ -58,6 +59,7 @@ static Status emit_stored_type(VirtualScan *scan, const Object *object, Error *e
     const TypeDefinition *definition = &object->type;
     pg_type_row row = type_row(type);
     row.typowner = number(object->owner);
+    TRY(acl_value(scan->catalog, object->acl, scan->arena, &row.typacl, err));
     row.typrelid = number(definition->relation);
     row.typnotnull = value_bool(definition->not_null);
     if (definition->collation != OID_NONE)

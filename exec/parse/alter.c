@@ -181,10 +181,6 @@ static void refuse_missing_actions(Parser *p)
         {"OF", "a typed table"},
         {"NOT OF", "a typed table"},
         {"OPTIONS", "a foreign table"},
-        {"ENABLE ROW LEVEL SECURITY", "row-level security"},
-        {"DISABLE ROW LEVEL SECURITY", "row-level security"},
-        {"FORCE ROW LEVEL SECURITY", "row-level security"},
-        {"NO FORCE ROW LEVEL SECURITY", "row-level security"},
         {"ENABLE", "enabling a rule"},
         {"DISABLE", "disabling a rule"},
         {"DEPENDS ON EXTENSION", "DEPENDS ON EXTENSION"},
@@ -220,11 +216,28 @@ static bool parse_optional_owner(Parser *p, AstAlterAction *action)
     return true;
 }
 
+static bool parse_optional_row_security(Parser *p, AstAlterAction *action)
+{
+    static const Choice switches[] = {
+        {"ENABLE ROW", AST_ENABLE_ROW_SECURITY},
+        {"DISABLE ROW", AST_DISABLE_ROW_SECURITY},
+        {"FORCE ROW", AST_FORCE_ROW_SECURITY},
+        {"NO FORCE ROW", AST_UNFORCE_ROW_SECURITY},
+        {0},
+    };
+    const Choice *chosen = parser_take_choice(p, switches);
+    if (chosen == NULL)
+        return false;
+    action->kind = chosen->value;
+    parser_expect_phrase(p, "LEVEL SECURITY");
+    return true;
+}
+
 static AstAlterAction parse_relation_action(Parser *p)
 {
     AstAlterAction action = {.position = here(p)};
     if (parse_optional_constraint_change(p, &action) || parse_optional_owner(p, &action) ||
-        parse_optional_trigger_switch(p, &action))
+        parse_optional_row_security(p, &action) || parse_optional_trigger_switch(p, &action))
         return action;
     if (take(p, KW_ADD)) {
         parse_addition(p, &action);
@@ -336,14 +349,8 @@ static void parse_database_action(Parser *p, AstAlterAction *action)
     if (at(p, KW_REFRESH) || parser_at_phrase(p, "SET TABLESPACE"))
         parser_refuse(p, "this form of ALTER DATABASE");
     if (at(p, KW_SET) || at(p, KW_RESET)) {
-        bool is_set = at(p, KW_SET);
-        parser_advance(p);
         action->kind = AST_SET_SETTING;
-        action->setting = NEW(p, AstStatement);
-        action->setting->kind = is_set ? STATEMENT_SET : STATEMENT_RESET;
-        (is_set ? parse_set : parse_setting_reference)(p, action->setting);
-        if (is_set && action->setting->kind != STATEMENT_SET)
-            parser_syntax_error(p);
+        action->setting = parse_setting_clause(p);
         return;
     }
     action->kind = AST_SET_OPTIONS;

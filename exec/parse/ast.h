@@ -1,7 +1,7 @@
 /* exec/parse/ast.h: the syntax tree of a statement, and of the utility statements. */
 #pragma once
 
-#include "exec/parse/ast_ddl.h"
+#include "exec/parse/ast_access.h"
 #include "mvcc/transaction.h"
 
 typedef enum AstSwitch {
@@ -137,6 +137,7 @@ typedef enum AstStatementKind {
     STATEMENT_CREATE_DOMAIN,            /* create_type */
     STATEMENT_CREATE_ROUTINE,           /* create_routine */
     STATEMENT_CREATE_TRIGGER,           /* create_trigger */
+    STATEMENT_ACCESS,                   /* access */
     STATEMENT_ALTER,                    /* alter */
     STATEMENT_DROP,                     /* drop */
     STATEMENT_TRUNCATE,                 /* truncate */
@@ -195,6 +196,7 @@ struct AstStatement {
         AstOptionList options;
         AstCreateTrigger create_trigger;
         AstNotify notify;
+        AstAccess *access;
         AstAlter alter;
         AstDrop drop;
         AstTruncate truncate;

@@ -298,6 +298,10 @@ typedef enum AstAlterKind {
     AST_SWITCH_TRIGGER,      /* trigger_mode, name (none for USER), cascade (for ALL) */
     AST_SET_LOGGED,
     AST_SET_UNLOGGED,
+    AST_ENABLE_ROW_SECURITY,
+    AST_DISABLE_ROW_SECURITY,
+    AST_FORCE_ROW_SECURITY,
+    AST_UNFORCE_ROW_SECURITY,
     AST_TUNE_RELATION,     /* SET WITHOUT OIDS, CLUSTER ON, and the like. */
     AST_SET_OWNER,         /* owner */
     AST_SET_SCHEMA,        /* new_name */

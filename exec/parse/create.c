@@ -216,7 +216,8 @@ static AstStatement *parse_schema_element(Parser *p)
     Token second = *parser_look(p, 1);
     AstStatement *element = parse_statement(p);
     if (element->kind != STATEMENT_CREATE_TABLE && element->kind != STATEMENT_CREATE_INDEX &&
-        element->kind != STATEMENT_CREATE_VIEW && element->kind != STATEMENT_CREATE_SEQUENCE)
+        element->kind != STATEMENT_CREATE_VIEW && element->kind != STATEMENT_CREATE_SEQUENCE &&
+        (element->kind != STATEMENT_ACCESS || element->access->kind != AST_GRANT_PRIVILEGES))
         parser_blame_token(p, &second, "syntax error");
     return element;
 }

@@ -160,6 +160,9 @@ typedef void StatementParser(Parser *p, AstStatement *statement);
 bool parser_at_query(Parser *p);
 AstStatement *parse_statement(Parser *p);
 
+/* access.c. Unlike the rest, it starts at the first word. */
+bool parse_optional_access_statement(Parser *p, AstStatement *statement);
+
 StatementParser parse_create, parse_refresh;                              /* create.c */
 StatementParser parse_alter;                                              /* alter.c */
 StatementParser parse_drop, parse_truncate, parse_comment, parse_reindex; /* object.c */
@@ -173,3 +176,4 @@ StatementParser parse_call_statement, parse_do;                           /* rou
 StatementParser parse_listen, parse_notify;                               /* utility.c */
 StatementParser parse_copy;                                               /* copy.c */
 AstTransactionModes parse_transaction_modes(Parser *p, bool is_required); /* transaction.c */
+AstStatement *parse_setting_clause(Parser *p); /* setting.c: a SET or RESET inside another. */

@@ -1,4 +1,5 @@
 sources += files(
+  'access.c',
   'alter.c',
   'call.c',
   'column.c',
@@ -20,6 +21,7 @@ sources += files(
   'primary.c',
   'quoted.c',
   'routine.c',
+  'secret.c',
   'select.c',
   'setting.c',
   'special_call.c',

@@ -29,23 +29,18 @@ static const char *const missing_kinds[] = {
     "COLLATION",
     "CONVERSION",
     "DEFAULT CONVERSION",
-    "DEFAULT PRIVILEGES",
     "EVENT TRIGGER",
     "FOREIGN DATA WRAPPER",
     "FOREIGN TABLE",
 
-    "GROUP",
     "LANGUAGE",
     "LARGE OBJECT",
     "OPERATOR CLASS",
     "OPERATOR FAMILY",
     "OPERATOR",
-    "OWNED",
-    "POLICY",
     "PROCEDURAL LANGUAGE",
 
     "PUBLICATION",
-    "ROLE",
 
     "RULE",
     "SERVER",
@@ -61,7 +56,6 @@ static const char *const missing_kinds[] = {
     "TRUSTED LANGUAGE",
     "TRUSTED PROCEDURAL LANGUAGE",
     "USER MAPPING",
-    "USER",
 };
 
 void parser_refuse_object_kind(Parser *p, const char *verb)

@@ -53,8 +53,10 @@ static const StatementForm forms[] = {
 
 /* What PostgreSQL also has. */
 static const char *const missing_statements[] = {
-    "CLUSTER",        "GRANT",  "IMPORT FOREIGN SCHEMA", "LOAD",
-    "REASSIGN OWNED", "REVOKE", "SECURITY LABEL",
+    "CLUSTER",
+    "IMPORT FOREIGN SCHEMA",
+    "LOAD",
+    "SECURITY LABEL",
 };
 
 bool parser_at_query(Parser *p)
@@ -121,7 +123,7 @@ AstStatement *parse_statement(Parser *p)
     statement->position = here(p);
     if (parser_at_query(p))
         parse_query_statement(p, statement);
-    else
+    else if (!parse_optional_access_statement(p, statement))
         parse_other_statement(p, statement);
     statement->length = p->consumed_end - statement->position;
     reject_unclaimed_into(p);

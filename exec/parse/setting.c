@@ -152,6 +152,19 @@ void parse_setting_reference(Parser *p, AstStatement *statement)
         *name = parse_setting_name(p);
 }
 
+AstStatement *parse_setting_clause(Parser *p)
+{
+    AstStatement *clause = NEW(p, AstStatement);
+    bool is_set = !take(p, KW_RESET);
+    if (is_set)
+        expect(p, KW_SET);
+    clause->kind = is_set ? STATEMENT_SET : STATEMENT_RESET;
+    (is_set ? parse_set : parse_setting_reference)(p, clause);
+    if (is_set && clause->kind != STATEMENT_SET)
+        parser_syntax_error(p);
+    return clause;
+}
+
 void parse_discard(Parser *p, AstStatement *statement)
 {
     static const Choice kinds[] = {

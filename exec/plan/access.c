@@ -64,6 +64,8 @@ Status table_describe(Planner *planner, const Source *source, bool needs_row_id,
     table->rows = (TableRows){source, COLUMN_NONE};
     table->columns = column_set_range(arena, source->first_column, source->columns.count);
     table->row_count = estimate_table_rows(planner, relation);
+    for (int i = 0; i < source->barriers.count; i++)
+        TRY(rewrite_condition(planner, source->barriers.items[i], &table->barriers, err));
     if (!is_stored(relation))
         return STATUS_OK;
 
@@ -133,7 +135,8 @@ static bool try_indexes(Planner *planner, const Table *table, ExprList condition
 static void try_arms(Planner *planner, const Table *table, ExprList conditions, const Expr *either,
                      Path *best)
 {
-    if (either->args.count > OR_ARMS_MAX || expr_has_side_effects(either))
+    if (either->args.count > OR_ARMS_MAX || expr_has_side_effects(either) ||
+        (table->barriers.count > 0 && !expr_is_leakproof(either)))
         return;
     Path path = {.filter = conditions};
     for (int i = 0; i < either->args.count; i++) {
@@ -156,6 +159,32 @@ static bool is_point(const Path *path)
     return path->probes.count == 1 && path->probes.items[0].is_point;
 }
 
+static ExprList with_barriers(Planner *planner, const Table *table, ExprList conditions)
+{
+    if (table->barriers.count == 0)
+        return conditions;
+    ExprList all = {table->barriers.items, table->barriers.count, 0};
+    for (int i = 0; i < conditions.count; i++)
+        LIST_APPEND(planner->arena, &all, conditions.items[i]);
+    return all;
+}
+
+/* A barrier that the probes see to is not in the filter, and is tested all the same. */
+static ExprList order_filter(Planner *planner, const Table *table, ExprList filter)
+{
+    if (table->barriers.count == 0)
+        return conditions_cheapest_first(planner->arena, filter);
+    ExprList rest = {0};
+    for (int i = 0; i < filter.count; i++) {
+        int j = 0;
+        while (j < table->barriers.count && table->barriers.items[j] != filter.items[i])
+            j++;
+        if (j == table->barriers.count)
+            LIST_APPEND(planner->arena, &rest, filter.items[i]);
+    }
+    return with_barriers(planner, table, conditions_cheapest_first(planner->arena, rest));
+}
+
 static PlanNode *scan_node(Planner *planner, PlanKind kind, const Table *table, ExprList conditions,
                            const Path *path)
 {
@@ -164,7 +193,7 @@ static PlanNode *scan_node(Planner *planner, PlanKind kind, const Table *table, 
     node->scan.probes = path->probes;
     node->scan.key_column = -1;
     node->scan.cursor = table->cursor;
-    node->conditions = conditions_cheapest_first(planner->arena, path->filter);
+    node->conditions = order_filter(planner, table, path->filter);
     node_provides(planner, node, table->columns);
     node_uses_all(planner, node, conditions);
     double kept = is_point(path) ? 0 : estimate_selectivity(planner, conditions, table->columns);
@@ -203,6 +232,7 @@ static PlanNode *virtual_scan(Planner *planner, const Table *table, ExprList con
 
 PlanNode *access_cheapest(Planner *planner, const Table *table, ExprList conditions)
 {
+    conditions = with_barriers(planner, table, conditions);
     if (!is_stored(table->rows.source->relation))
         return virtual_scan(planner, table, conditions);
     Path best = {.filter = conditions, .rows_read = table->row_count};
@@ -221,6 +251,7 @@ PlanNode *access_cheapest(Planner *planner, const Table *table, ExprList conditi
 PlanNode *access_ordered(Planner *planner, const Table *table, ExprList conditions,
                          Ordering ordering)
 {
+    conditions = with_barriers(planner, table, conditions);
     Path best = {0};
     for (int i = 0; i < table->indexes.count; i++) {
         const IndexShape *shape = &table->indexes.items[i];

@@ -17,6 +17,7 @@ typedef struct Table {
     double row_count;
     const char *cursor; /* WHERE CURRENT OF this one. */
     LIST(IndexShape) indexes;
+    ExprList barriers; /* Every scan tests these too, and before its other conditions. */
 } Table;
 
 Status table_describe(Planner *planner, const Source *source, bool needs_row_id, Table **table,

@@ -147,7 +147,8 @@ static bool is_simple(const Query *query)
 
 static bool can_merge(const Flattening *into, const Query *query, bool is_view)
 {
-    if (!is_simple(query) || (query_locks_rows(query) && !(is_view && into->may_lock)))
+    if (!is_simple(query) || query->is_barrier ||
+        (query_locks_rows(query) && !(is_view && into->may_lock)))
         return false;
     Arena *arena = into->planner->arena;
     ColumnSet own = {0};
@@ -375,10 +376,12 @@ void join_group_claims(Planner *planner, const JoinGroup *group, TableRowsList *
     for (int i = 0; i < group->items.count; i++) {
         const JoinItem *item = &group->items.items[i];
         int count = tables->count;
-        if (item->table != NULL && item->table->rows.row_id != COLUMN_NONE)
+        if (item->table != NULL && item->table->rows.row_id != COLUMN_NONE) {
             LIST_APPEND(arena, tables, item->table->rows);
-        else if (item->group != NULL)
+            require_again(planner, recheck, item->table->barriers);
+        } else if (item->group != NULL) {
             join_group_claims(planner, item->group, tables, recheck);
+        }
         if (tables->count > count)
             changing = column_set_union(arena, changing, item->columns);
     }

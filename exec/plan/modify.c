@@ -40,6 +40,15 @@ static Status prepare_actions(Planner *planner, const Query *query, PlanNode *no
         LIST_APPEND(planner->arena, &node->modify.view_checks, check);
     }
 
+    PolicyChecks *checks = &node->modify.policy_checks;
+    *checks = query->policy_checks;
+    if (checks->of_insert != NULL || checks->of_update != NULL)
+        node_provides(
+            planner, node,
+            column_set_range(planner->arena, checks->first_column, query->target->columns.count));
+    TRY(prepare_expr(planner, node, &checks->of_insert, err));
+    TRY(prepare_expr(planner, node, &checks->of_update, err));
+
     OnConflict *on_conflict = &node->modify.on_conflict;
     *on_conflict = query->on_conflict;
     if (on_conflict->action == CONFLICT_DO_UPDATE) {

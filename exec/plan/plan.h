@@ -212,6 +212,7 @@ struct PlanNode {
             RowValues values;
             ComputedList shared;
             ViewCheckList view_checks;
+            PolicyChecks policy_checks;
             OnConflict on_conflict;
             LIST(MergeClause) merge_clauses;
             Recheck recheck;

@@ -114,6 +114,8 @@ Status plan_statement(Context *context, const BoundStatement *statement, const P
                       Arena *arena, const Plan **result, Error *err)
 {
     static const PlanOptions no_options;
+    if (statement->refusal != NULL)
+        return error_raise(err, SQLSTATE_INSUFFICIENT_PRIVILEGE, "%s", statement->refusal);
     Plan *plan = ARENA_NEW(arena, Plan);
     plan->statement = statement;
     plan->column_count = statement->column_count;

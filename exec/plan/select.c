@@ -322,6 +322,18 @@ static Status plan_compound(Stages *stages, ExprList *conditions, Error *err)
     return STATUS_OK;
 }
 
+static ExprList take_leaky(Planner *planner, ExprList *conditions)
+{
+    ExprList leaky = {0};
+    ExprList rest = {0};
+    for (int i = 0; i < conditions->count; i++) {
+        ExprList *list = expr_is_leakproof(conditions->items[i]) ? &rest : &leaky;
+        LIST_APPEND(planner->arena, list, conditions->items[i]);
+    }
+    *conditions = rest;
+    return leaky;
+}
+
 Status plan_query(Planner *planner, const Query *query, ExprList conditions, PlanNode **node,
                   Error *err)
 {
@@ -335,6 +347,7 @@ Status plan_query(Planner *planner, const Query *query, ExprList conditions, Pla
     TRY(plan_common_tables(planner, query, &shared, err));
     TRY(rewrite_expr(planner, query->limit, &stages.count, err));
     TRY(rewrite_expr(planner, query->offset, &stages.offset, err));
+    ExprList barred = query->is_barrier ? take_leaky(planner, &conditions) : (ExprList){0};
     if (query->kind == QUERY_SELECT)
         TRY(plan_select(&stages, &conditions, err));
     else if (query->kind == QUERY_SET_OPERATION)
@@ -342,6 +355,8 @@ Status plan_query(Planner *planner, const Query *query, ExprList conditions, Pla
     else
         TRY(plan_modify(planner, query, &stages.node, err));
     add_limit(&stages);
+    for (int i = 0; i < barred.count; i++)
+        LIST_APPEND(planner->arena, &conditions, barred.items[i]);
     *node = filter(planner, node_with(planner, stages.node, shared), conditions);
     return STATUS_OK;
 }

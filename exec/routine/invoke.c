@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/stack.h"
+#include "catalog/authority.h"
 #include "exec/routine/fragment.h"
 #include "exec/routine/sql_language.h"
 #include "exec/session/configure.h"
@@ -81,9 +82,17 @@ static Status invoke(Context *context, Invocation *call, Error *err)
     call->body.result_type = call->activation.result_type;
     if (routine->definition->is_security_definer || routine->object->options.count > 0)
         call->activation.may_commit = false;
-    if (routine->object->options.count == 0)
-        return find_and_run(context, call, err);
-    return run_with_settings(context, call, 0, call->activation.result_arena, err);
+    if (call->activation.trigger == NULL) {
+        Securable securable = securable_object(routine->object);
+        context_refresh_catalog(context);
+        TRY(catalog_require(context->catalog, &securable, PRIVILEGE_EXECUTE, err));
+    }
+    if (!routine->definition->is_security_definer)
+        return run_with_settings(context, call, 0, call->activation.result_arena, err);
+    Oid before = context_borrow_role(context, routine->object->owner);
+    Status status = run_with_settings(context, call, 0, call->activation.result_arena, err);
+    context_borrow_role(context, before);
+    return status;
 }
 
 static Invocation invocation_of(const Call *call)

@@ -1,5 +1,6 @@
 #include "exec/routine/routine.h"
 
+#include "catalog/authority.h"
 #include "catalog/lookup.h"
 #include "exec/ddl/ddl.h"
 #include "exec/parse/parser.h"
@@ -145,6 +146,7 @@ Status functions_named(Catalog *catalog, const char *schema, const char *name, A
         Oid oid = OID_PG_CATALOG;
         if (!string_equal(schema, "pg_catalog"))
             TRY(catalog_lookup(catalog, OBJECT_SCHEMA, OID_NONE, schema, &oid, err));
+        TRY(catalog_require_on(catalog, oid, PRIVILEGE_USAGE, err));
         return oid == OID_NONE ? STATUS_OK
                                : add_from_schema(catalog, oid, name, arena, functions, err);
     }

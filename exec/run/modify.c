@@ -9,6 +9,7 @@ typedef struct Action {
     QueryKind kind;
     Program condition;
     Program values; /* Fills the writer's new row. */
+    RowGuard *guard;
 } Action;
 
 typedef LIST(Action) ActionList;
@@ -40,6 +41,23 @@ static unsigned event_of(QueryKind kind)
                                   : 0;
 }
 
+static Status prepare_guard(Modify *modify, Action *action, Error *err)
+{
+    Workspace *workspace = modify->base.workspace;
+    PolicyChecks checks = modify->base.node->modify.policy_checks;
+    const Expr *check = action->kind == QUERY_INSERT   ? checks.of_insert
+                        : action->kind == QUERY_UPDATE ? checks.of_update
+                                                       : NULL;
+    if (check == NULL)
+        return STATUS_OK;
+    Compiler compiler = compiler_make(workspace);
+    TRY(compile_condition(&compiler, check, err));
+    action->guard = ARENA_NEW(&workspace->arena, RowGuard);
+    *action->guard = (RowGuard){compiler_finish(&compiler),
+                                &workspace->registers[checks.first_column], modify->row_bytes};
+    return STATUS_OK;
+}
+
 static Status prepare_action(Modify *modify, MergeClause clause, Action *action, Error *err)
 {
     QueryKind kind = clause.action;
@@ -64,7 +82,7 @@ static Status prepare_action(Modify *modify, MergeClause clause, Action *action,
     for (int i = 0; triggers != NULL && kind == QUERY_UPDATE && i < table->column_count; i++)
         triggers->is_assigned[i] |= values[i] != NULL || table->columns[i].is_generated;
     modify->events |= event_of(kind);
-    return STATUS_OK;
+    return prepare_guard(modify, action, err);
 }
 
 static Status add_action(Modify *modify, MergeClause clause, Error *err)
@@ -208,6 +226,7 @@ static Status change_row(Modify *modify, const Action *action, RowClaim *claim, 
         claim->outcome = ROW_DONE;
         return STATUS_OK;
     }
+    writer->rules.guard = action->guard;
     if (is_update)
         TRY(writer_complete_row(writer, err));
     TRY(is_update ? writer_update(writer, claim, err) : writer_delete(writer, claim, err));
@@ -333,6 +352,7 @@ static Status write_unmatched(Modify *modify, bool *is_written, Error *err)
         TRY(triggers_before_row(modify->writer->triggers, EVENT_INSERT, is_written, err));
     if (!*is_written)
         return STATUS_OK;
+    modify->writer->rules.guard = action->guard;
     TRY(writer_complete_row(modify->writer, err));
     if (modify->base.node->modify.on_conflict.action != CONFLICT_FAIL)
         return upsert_row(modify, is_written, err);

@@ -1,6 +1,7 @@
 #include "exec/run/reference_query.h"
 
 #include "base/memory.h"
+#include "catalog/authority.h"
 #include "exec/bind/binder.h"
 #include "exec/parse/parser.h"
 #include "exec/run/executor.h"
@@ -103,7 +104,8 @@ static Status prepare_query(Context *context, const ForeignKey *link, const Snap
     ReferenceQueryKind kind = query->key[1];
     ParsedText parsed;
     TRY(parse_statements(query_text(link, kind, arena), arena, &parsed, err));
-    BindOptions options = {.parameter_types = parameter_types(link, kind, arena)};
+    BindOptions options = {.parameter_types = parameter_types(link, kind, arena),
+                           .is_trusted = true};
     while (query->catalog != context->catalog) {
         if (query->catalog != NULL)
             catalog_release(query->catalog);
@@ -156,11 +158,17 @@ Status reference_query_run(Context *context, const ForeignKey *link, ReferenceQu
     Status status =
         query->execution != NULL ? STATUS_OK : prepare_query(context, link, snapshot, query, err);
     if (status == STATUS_OK) {
+        /* A write may run the child's defaults and triggers, and does so as its owner. */
+        bool borrows =
+            kind > REFERENCE_LOCK_CHILD && link->child->owner != catalog_role(context->catalog);
+        Oid before = borrows ? context_borrow_role(context, link->child->owner) : OID_NONE;
         const Value *row;
         execution_start(query->execution, snapshot, key);
         status = execution_next(query->execution, &row, err);
         *found = execution_row_count(query->execution) > 0;
         execution_stop(query->execution);
+        if (borrows)
+            context_borrow_role(context, before);
     }
     return_query(context, query);
     if (status != STATUS_OK)

@@ -43,6 +43,10 @@ Status row_rules_apply(const RowRules *rules, Breach *breach, Error *err)
 {
     *breach = (Breach){.null_column = -1};
     TRY(program_run(&rules->generation, err));
+    if (rules->guard != NULL) {
+        memcpy(rules->guard->copy, rules->row, rules->guard->row_bytes);
+        TRY(program_test(&rules->guard->program, &(bool){false}, err));
+    }
     for (int i = 0; i < rules->required_columns.count; i++) {
         if (rules->row[rules->required_columns.items[i]].is_null) {
             breach->null_column = rules->required_columns.items[i];

@@ -9,9 +9,17 @@ typedef struct RowCheck {
     const Value *outcome;
 } RowCheck;
 
+/* Row-level security's test of a new row, which reads a copy of it. It raises its own error. */
+typedef struct RowGuard {
+    Program program;
+    Value *copy;
+    size_t row_bytes;
+} RowGuard;
+
 typedef struct RowRules {
     const Value *row;
     Program generation;
+    const RowGuard *guard; /* May be NULL. The user sets it, for each row if need be. */
     IntList required_columns;
     LIST(RowCheck) checks;
 } RowRules;

@@ -1,5 +1,6 @@
 #include "exec/run/violation.h"
 
+#include "catalog/authority.h"
 #include "exec/bind/deparse.h"
 #include "exec/parse/parser.h"
 #include "exec/run/program.h"
@@ -53,15 +54,35 @@ static void list_value(Listing *listing, const Type *type, Value value, size_t b
     }
 }
 
+static void list_names(Listing *listing, const Relation *table, IntList columns, const char *after)
+{
+    for (int i = 0; i < columns.count; i++) {
+        begin_item(listing);
+        buffer_append_string(&listing->text, table->columns[columns.items[i]].name);
+    }
+    end_list(listing, after);
+}
+
+/* Of a row that the current role may not read whole, only the columns that it may are shown. */
 static void detail_row(Context *context, const Relation *table, const Value *row, Error *err)
 {
-    Listing listing = {.context = context};
+    Arena arena = {0};
+    IntList shown = {0};
     for (int i = 0; i < table->column_count; i++)
-        if (!table->columns[i].is_dropped)
-            list_value(&listing, table->columns[i].type, row[i], ROW_VALUE_BYTES_MAX);
+        if (!table->columns[i].is_dropped && catalog_may_reveal(context->catalog, table, i))
+            LIST_APPEND(&arena, &shown, i);
+    Listing listing = {.context = context};
+    bool is_whole = catalog_may_reveal(context->catalog, table, -1);
+    if (!is_whole)
+        list_names(&listing, table, shown, " = ");
+    for (int i = 0; i < shown.count; i++)
+        list_value(&listing, table->columns[shown.items[i]].type, row[shown.items[i]],
+                   ROW_VALUE_BYTES_MAX);
     end_list(&listing, "");
-    error_detail(err, "Failing row contains %s.", buffer_string(&listing.text));
+    if (is_whole || shown.count > 0)
+        error_detail(err, "Failing row contains %s.", buffer_string(&listing.text));
     buffer_release(&listing.text);
+    arena_release(&arena);
 }
 
 Status violation_of_not_null(Context *context, const Relation *table, int column, const Value *row,
@@ -98,6 +119,9 @@ Status violation_of_check(Context *context, const Relation *table, const Constra
 static Status detail_index_key(Context *context, const Relation *table, const Index *index,
                                const Value *key, const char *verdict, Error *err)
 {
+    for (int i = 0; i < index->key_count; i++)
+        if (!catalog_may_reveal(context->catalog, table, index->keys[i].column))
+            return violation_names(table, index->name, err);
     Listing listing = {.context = context};
     for (const IndexKey *part = index->keys; part < index->keys + index->key_count; part++) {
         begin_item(&listing);
@@ -131,20 +155,11 @@ Status violation_in_new_index(Context *context, const Relation *table, const Ind
     return detail_index_key(context, table, index, key, "is duplicated", err);
 }
 
-static void list_names(Listing *listing, const Relation *table, IntList columns)
-{
-    for (int i = 0; i < columns.count; i++) {
-        begin_item(listing);
-        buffer_append_string(&listing->text, table->columns[columns.items[i]].name);
-    }
-    end_list(listing, "=");
-}
-
 const char *violation_show_columns(Context *context, const Relation *table, IntList columns,
                                    const Value *row, Arena *arena)
 {
     Listing listing = {.context = context};
-    list_names(&listing, table, columns);
+    list_names(&listing, table, columns, "=");
     for (const int *column = columns.items; column < columns.items + columns.count; column++)
         list_value(&listing, table->columns[*column].type, row[*column], ROW_VALUE_BYTES_MAX);
     end_list(&listing, "");
@@ -156,8 +171,14 @@ const char *violation_show_columns(Context *context, const Relation *table, IntL
 static void detail_columns(Context *context, const Relation *table, IntList columns,
                            const Value *key, const char *verdict, const Relation *other, Error *err)
 {
+    for (int i = 0; i < columns.count; i++) {
+        if (!catalog_may_reveal(context->catalog, table, columns.items[i])) {
+            error_detail(err, "Key %s table \"%s\".", verdict, other->name);
+            return;
+        }
+    }
     Listing listing = {.context = context};
-    list_names(&listing, table, columns);
+    list_names(&listing, table, columns, "=");
     for (int i = 0; i < columns.count; i++)
         list_value(&listing, table->columns[columns.items[i]].type, key[i], SIZE_MAX);
     end_list(&listing, "");

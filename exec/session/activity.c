@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "base/clock.h"
+#include "exec/parse/secret.h"
 
 #define SET_TEXT(field, text) snprintf((field), sizeof(field), "%s", (text))
 
@@ -69,6 +70,7 @@ void activity_read(Activity *activity, ActivityFacts *facts)
     pthread_mutex_lock(&activity->mutex);
     *facts = activity->facts;
     pthread_mutex_unlock(&activity->mutex);
+    facts->query_length = text_before_secret(bytes_make(facts->query, facts->query_length)).length;
 }
 
 Status activity_client_address(const ActivityFacts *facts, const Environment *environment,

@@ -59,5 +59,5 @@ void activity_set_idle(Activity *activity, ActivityState state);
 Status activity_client_address(const ActivityFacts *facts, const Environment *environment,
                                Arena *arena, Value *address, Error *err);
 
-/* For any thread. */
+/* For any thread. The query stops short of any password in it. */
 void activity_read(Activity *activity, ActivityFacts *facts);

@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "exec/session/command.h"
+#include "exec/session/identity.h"
 #include "exec/session/state.h"
 
 static void apply_environment(Environment *environment, const Settings *settings)
@@ -29,6 +30,7 @@ void configure_apply(Session *session)
     Settings *settings = &session->settings;
     if (!settings->has_changed)
         return;
+    identity_apply(session);
     settings->has_changed = false;
 
     Context *context = &session->context;
@@ -43,6 +45,7 @@ void configure_apply(Session *session)
     apply_planner_switch(session, &context->enable_nestloop, SETTING_ENABLE_NESTLOOP);
     apply_planner_switch(session, &context->enable_hashjoin, SETTING_ENABLE_HASHJOIN);
     apply_planner_switch(session, &context->enable_hashagg, SETTING_ENABLE_HASHAGG);
+    apply_planner_switch(session, &context->row_security, SETTING_ROW_SECURITY);
     locker_set_timeout(transaction_locker(context->transaction),
                        settings_microseconds(settings, SETTING_LOCK_TIMEOUT));
     catalog_set_search_path(session->connection, settings_text(settings, SETTING_SEARCH_PATH));
@@ -79,24 +82,6 @@ static Status set_transaction_mode(Session *session, const Setting *setting, con
     }
 }
 
-/* The role that logged in is the only one there is. */
-static Status check_role(const Session *session, SettingId id, const char *name, Error *err)
-{
-    if (name == NULL || string_equal(name, catalog_login(session->connection)->role_name) ||
-        (id == SETTING_ROLE && string_equal(name, "none")))
-        return STATUS_OK;
-    return error_raise(err, SQLSTATE_INVALID_PARAMETER_VALUE, "role \"%s\" does not exist", name);
-}
-
-static Status check_may_set(const Session *session, const Setting *setting, Error *err)
-{
-    if (setting == NULL || setting->definition->scope != SCOPE_SUPERUSER ||
-        settings_number(&session->settings, SETTING_IS_SUPERUSER))
-        return STATUS_OK;
-    return error_raise(err, SQLSTATE_INSUFFICIENT_PRIVILEGE,
-                       "permission denied to set parameter \"%s\"", setting->definition->name);
-}
-
 Status configure_set(Session *session, const char *name, const char *text, SettingSource source,
                      Error *err)
 {
@@ -104,11 +89,11 @@ Status configure_set(Session *session, const char *name, const char *text, Setti
     SettingId id = setting != NULL ? setting_id(setting) : SETTING_ID_COUNT;
     if (id >= SETTING_TRANSACTION_DEFERRABLE && id <= SETTING_TRANSACTION_READ_ONLY)
         return set_transaction_mode(session, setting, text, err);
-    if (id == SETTING_ROLE || id == SETTING_SESSION_AUTHORIZATION)
-        TRY(check_role(session, id, text, err));
     if (source >= SOURCE_CLIENT)
-        TRY(check_may_set(session, setting, err));
-    TRY(settings_set(&session->settings, name, text, source, err));
+        TRY(identity_check_change(session, setting, err));
+    TRY(id == SETTING_ROLE || id == SETTING_SESSION_AUTHORIZATION
+            ? identity_set(session, id, text, source, err)
+            : settings_set(&session->settings, name, text, source, err));
     configure_apply(session);
     return STATUS_OK;
 }
@@ -124,7 +109,8 @@ const char *context_setting(Context *context, const char *name, Arena *arena)
 
 Status context_check_setting(Context *context, const char *name, const char *value, Error *err)
 {
-    TRY(check_may_set(context->session, settings_find(&context->session->settings, name), err));
+    TRY(identity_check_change(context->session, settings_find(&context->session->settings, name),
+                              err));
     Settings trial;
     settings_init(&trial, &context->session->instance->settings);
     Status status = settings_set(&trial, name, value, SOURCE_CLIENT, err);
@@ -196,12 +182,15 @@ Status command_show(Session *session, Command *command, Error *err)
 
     const char *name = command->syntax->setting.name;
     if (name != NULL) {
+        TRY(identity_check_examine(session, name, err));
         Value value = value_from_string(context_setting(&session->context, name, command->arena));
         return output->put(output, &value, err);
     }
     SettingList all = settings_list(&session->settings, command->arena);
     for (int i = 0; i < all.count; i++) {
         const SettingDefinition *definition = all.items[i]->definition;
+        if (identity_check_examine(session, definition->name, err) != STATUS_OK)
+            continue;
         SettingValue value = configure_value(session, all.items[i]);
         Value row[] = {value_from_string(definition->name),
                        value_from_string(setting_show(definition, value, command->arena)),

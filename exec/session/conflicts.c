@@ -2,6 +2,8 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "catalog/authority.h"
+#include "exec/parse/secret.h"
 #include "exec/run/predicate.h"
 #include "exec/run/violation.h"
 #include "exec/session/state.h"
@@ -65,7 +67,7 @@ static void remember(Session *session, Conflict *conflict)
     const Login *login = catalog_login(session->connection);
     conflict->time = timestamp_from_clock(clock_wall());
     conflict->database = arena_copy_string(&conflict->arena, login->database_name);
-    conflict->role = login->role;
+    conflict->role = catalog_role(session->context.catalog);
     pthread_mutex_lock(&log->mutex);
     Conflict *slot = &log->conflicts[log->count % CONFLICTS_KEPT];
     Arena oldest = slot->arena;
@@ -106,7 +108,7 @@ static void describe_subject(Session *session, const Dependency *edge, Arena *ar
         return;
     link->table = arena_copy_string(arena, table->name);
     if (predicate_table(context, table).layout != edge->table.layout ||
-        !(login->is_superuser || login->role == table->owner))
+        !catalog_may_reveal(context->catalog, table, -1))
         return;
 
     Buffer text = {0};
@@ -115,8 +117,13 @@ static void describe_subject(Session *session, const Dependency *edge, Arena *ar
         row_decode(table->fields, table->column_count, *edge->row, row, &ignored) == STATUS_OK)
         link->key = violation_show_columns(
             context, table, identifying_columns(table, edge->tree, arena), row, arena);
-    if (edge->filter != NULL && scan_filter_deparse(context, edge->filter, edge->operands, table,
-                                                    &text, &ignored) == STATUS_OK)
+    /* It holds the values that its reader searched for. */
+    bool may_see_filters = false;
+    bool is_own_filter = edge->first_backend == context->backend;
+    catalog_acts_as(context->catalog, table->owner, &may_see_filters, &ignored);
+    if ((is_own_filter || may_see_filters) && edge->filter != NULL &&
+        scan_filter_deparse(context, edge->filter, edge->operands, table, &text, &ignored) ==
+            STATUS_OK)
         link->predicate =
             arena_string(arena, text.length > PREDICATE_BYTES_MAX
                                     ? utf8_clip(buffer_bytes(&text), PREDICATE_BYTES_MAX)
@@ -151,7 +158,7 @@ static void append_link(Buffer *text, const Link *link)
 
 static const char *copy_or_null(Arena *arena, const char *text)
 {
-    return text != NULL ? arena_copy_string(arena, text) : NULL;
+    return text != NULL ? arena_string(arena, text_before_secret(bytes_from_string(text))) : NULL;
 }
 
 static void report_cycle(void *session, DependencyList cycle, Error *err)
@@ -243,12 +250,14 @@ static Value backend_or_null(int32_t backend)
     return backend != 0 ? value_integer(backend) : value_null();
 }
 
-/* Of the statements, a role that is not a superuser sees only those of its own failed transaction.
- */
-static Status emit_conflict(VirtualScan *scan, const Conflict *conflict, const Login *login,
+/* A role sees its own failures, and of their statements only that of the failed transaction. One
+ * that may read all statistics sees all statements, but only a superuser the values in others'. */
+static Status emit_conflict(VirtualScan *scan, const Conflict *conflict, const Authority *reader,
                             Error *err)
 {
-    if (!login->is_superuser && login->role != conflict->role)
+    bool sees_all = authority_acts_as(reader, ROLE_READ_ALL_STATS);
+    bool is_own = authority_acts_as(reader, conflict->role);
+    if (!sees_all && !is_own)
         return STATUS_OK;
     for (int i = 0; i < conflict->links.count; i++) {
         const Link *link = &conflict->links.items[i];
@@ -262,10 +271,10 @@ static Status emit_conflict(VirtualScan *scan, const Conflict *conflict, const L
             backend_or_null(link->next_backend),
             value_from_string(link->dependency),
             text_or_null(link->table),
-            text_or_null(link->key),
-            text_or_null(link->predicate),
-            text_or_null(login->is_superuser || i == 0 ? link->statement : NULL),
-            text_or_null(login->is_superuser ? link->next_statement : NULL),
+            text_or_null(is_own ? link->key : NULL),
+            text_or_null(is_own ? link->predicate : NULL),
+            text_or_null(sees_all || i == 0 ? link->statement : NULL),
+            text_or_null(sees_all ? link->next_statement : NULL),
         };
         TRY(scan->emit(scan, row, err));
     }
@@ -276,12 +285,13 @@ static Status produce(VirtualScan *scan, Error *err)
 {
     Session *session = ((Context *)scan->context)->session;
     ConflictLog *log = session->instance->conflicts;
+    const Authority *reader;
+    TRY(catalog_own_authority(scan->catalog, &reader, err));
     Status status = STATUS_OK;
     pthread_mutex_lock(&log->mutex);
     for (int64_t i = MAX(0, log->count - CONFLICTS_KEPT); i < log->count && status == STATUS_OK;
          i++)
-        status = emit_conflict(scan, &log->conflicts[i % CONFLICTS_KEPT],
-                               catalog_login(session->connection), err);
+        status = emit_conflict(scan, &log->conflicts[i % CONFLICTS_KEPT], reader, err);
     pthread_mutex_unlock(&log->mutex);
     return status;
 }

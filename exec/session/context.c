@@ -19,12 +19,19 @@ void context_refresh_catalog(Context *context)
     Session *session = context->session;
     Buffer *retired = &session->retired_catalogs;
     Bytes entry = bytes_make(&context->catalog, sizeof(Catalog *));
-    /* Only one that was left for another search path can be left twice. */
+    /* Only one that was left for another role or search path can be left twice. */
     if (!catalog_is_obsolete(context->catalog) && is_retired(retired, context->catalog))
         catalog_release(context->catalog);
     else
         buffer_append(retired, entry);
     context->catalog = catalog_generation(session->connection);
+}
+
+Oid context_borrow_role(Context *context, Oid role)
+{
+    Oid before = catalog_borrow_role(context->session->connection, role);
+    context_refresh_catalog(context);
+    return before;
 }
 
 void session_release_catalogs(Session *session)

@@ -1,6 +1,7 @@
 /* The statement COPY. The formats are in exec/copy/. */
 #include <inttypes.h>
 
+#include "catalog/authority.h"
 #include "exec/copy/reader.h"
 #include "exec/copy/writer.h"
 #include "exec/ddl/ddl.h"
@@ -141,11 +142,26 @@ static Status load(CopyIn *in, const AstCopy *copy, Arena *arena, Error *err)
     return loader_finish(in->loader, err);
 }
 
+static Status authorize_load(Context *context, const CopyTable *table, Error *err)
+{
+    const Authority *authority;
+    TRY(catalog_require_columns(context->catalog, table->relation, table->columns, PRIVILEGE_INSERT,
+                                err));
+    TRY(catalog_own_authority(context->catalog, &authority, err));
+    if (!authority_is_under_policies(authority, table->relation))
+        return STATUS_OK;
+    error_set(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
+              "COPY FROM not supported with row-level security");
+    error_hint(err, "Use INSERT statements instead.");
+    return STATUS_ERROR;
+}
+
 static Status copy_in(Session *session, Command *command, Error *err)
 {
     const AstCopy *copy = &command->syntax->copy;
     CopyIn in = {.context = &session->context, .failed_field = -1};
     TRY(open_table(in.context, copy, command->arena, &in.table, err));
+    TRY(authorize_load(in.context, &in.table, err));
     if (!in.table.relation->is_temporary)
         TRY(context_require_writable(in.context, "COPY FROM", err));
     TRY(copy_format_make(copy, in.table.relation, in.table.names,

@@ -4,8 +4,10 @@
 #include <unistd.h>
 
 #include "base/clock.h"
+#include "catalog/authority.h"
 #include "exec/func/table.h"
 #include "exec/session/configure.h"
+#include "exec/session/identity.h"
 #include "exec/session/state.h"
 #include "types/datetime.h"
 
@@ -58,7 +60,9 @@ SCALAR_FUNCTION(reload_time)
 
 SCALAR_FUNCTION(reload)
 {
-    if (!settings_number(&session_of(call)->settings, SETTING_IS_SUPERUSER))
+    bool is_superuser;
+    TRY(catalog_acts_as(call->context->catalog, OID_NONE, &is_superuser, err));
+    if (!is_superuser)
         return error_raise(err, SQLSTATE_INSUFFICIENT_PRIVILEGE,
                            "permission denied for function pg_reload_conf");
     return give(result, value_bool(kill(getpid(), SIGHUP) == 0));
@@ -93,6 +97,7 @@ SCALAR_FUNCTION(client_port)
 
 static Status give_setting(Call *call, const char *name, bool missing_ok, Value *result, Error *err)
 {
+    TRY(identity_check_examine(session_of(call), name, err));
     const char *text = context_setting(call->context, name, call->arena);
     if (text == NULL && !missing_ok)
         return settings_unrecognized(name, err);
@@ -169,7 +174,11 @@ SCALAR_FUNCTION(sleep_until)
 static Status signal_backend(Call *call, InterruptReason reason, Value *result, Error *err)
 {
     int32_t backend = arg_integer(call, 0);
-    bool exists = instance_signal(session_of(call)->instance, backend, reason);
+    Oid role;
+    bool exists = instance_role_of(session_of(call)->instance, backend, &role);
+    if (exists)
+        TRY(identity_check_signal(session_of(call), role, reason == INTERRUPT_TERMINATE, err));
+    exists = exists && instance_signal(session_of(call)->instance, backend, reason);
     if (!exists)
         context_notice(call->context, SEVERITY_WARNING, SQLSTATE_WARNING,
                        "PID %d is not a PostgreSQL backend process", backend);

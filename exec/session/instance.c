@@ -6,6 +6,7 @@
 #include "base/memory.h"
 #include "exec/introspect/introspect.h"
 #include "exec/plan/statistics.h"
+#include "exec/session/identity.h"
 #include "exec/session/state.h"
 #include "exec/session/views.h"
 
@@ -172,6 +173,18 @@ void instance_cancel(Instance *instance, CancelKey key)
     pthread_mutex_unlock(&instance->mutex);
 }
 
+bool instance_role_of(Instance *instance, int32_t backend, Oid *role)
+{
+    ActivityFacts facts = {0};
+    pthread_mutex_lock(&instance->mutex);
+    Session *session = find_session(instance, backend);
+    if (session != NULL)
+        activity_read(&session->activity, &facts);
+    pthread_mutex_unlock(&instance->mutex);
+    *role = facts.role;
+    return session != NULL;
+}
+
 bool instance_signal(Instance *instance, int32_t backend, InterruptReason reason)
 {
     pthread_mutex_lock(&instance->mutex);
@@ -198,6 +211,23 @@ int context_other_sessions(Context *context, Oid database, bool terminate)
     }
     pthread_mutex_unlock(&instance->mutex);
     return count;
+}
+
+Status context_may_end_sessions(Context *context, Oid database, Arena *arena, Error *err)
+{
+    Instance *instance = context->session->instance;
+    OidList roles = {0};
+    pthread_mutex_lock(&instance->mutex);
+    for (Session *session = instance->sessions; session != NULL; session = session->next) {
+        ActivityFacts facts;
+        activity_read(&session->activity, &facts);
+        if (facts.database == database)
+            LIST_APPEND(arena, &roles, facts.role);
+    }
+    pthread_mutex_unlock(&instance->mutex);
+    for (int i = 0; i < roles.count; i++)
+        TRY(identity_check_signal(context->session, roles.items[i], true, err));
+    return STATUS_OK;
 }
 
 const char *context_backend_query(Context *context, int32_t backend, Arena *arena)

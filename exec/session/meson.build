@@ -13,6 +13,7 @@ sources += files(
   'explain.c',
   'extended.c',
   'functions.c',
+  'identity.c',
   'instance.c',
   'notify.c',
   'plan_cache.c',

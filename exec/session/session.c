@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "exec/introspect/introspect.h"
 #include "exec/session/configure.h"
+#include "exec/session/identity.h"
 #include "exec/session/state.h"
 
 static bool client_is_gone(void *client)
@@ -27,8 +28,7 @@ static void apply_database_setting(Session *session, const char *assignment)
 static Status apply_first_settings(Session *session, const SessionOptions *options, Error *err)
 {
     const Login *login = catalog_login(session->connection);
-    settings_declare(&session->settings, SETTING_SESSION_AUTHORIZATION, login->role_name);
-    settings_declare(&session->settings, SETTING_IS_SUPERUSER, login->is_superuser ? "on" : "off");
+    TRY(identity_start(session, err));
     for (int i = 0; i < login->settings.count; i++)
         apply_database_setting(session, login->settings.items[i]);
     for (int i = 0; i < options->setting_count; i++) {

@@ -247,6 +247,11 @@ void settings_adopt(Settings *settings, const Setting *model)
     note_change(settings, setting);
 }
 
+void settings_put(Settings *settings, SettingId id, SettingValue value, SettingSource source)
+{
+    change(settings, settings->known[id], (SettingState){value, source}, source);
+}
+
 void settings_reset_all(Settings *settings)
 {
     size_t position = 0;

@@ -92,6 +92,9 @@ void settings_declare(Settings *settings, SettingId id, const char *text);
  * be nothing to roll back. */
 void settings_adopt(Settings *settings, const Setting *model);
 
+/* Sets a value that the caller has checked and worked out. */
+void settings_put(Settings *settings, SettingId id, SettingValue value, SettingSource source);
+
 /* RESET ALL. */
 void settings_reset_all(Settings *settings);
 

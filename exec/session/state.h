@@ -86,6 +86,9 @@ Status instance_admit(Instance *instance, Session *session, Error *err);
 /* Destroys its Transaction, which others may look at until then, and takes it off the list. */
 void instance_dismiss(Instance *instance, Session *session);
 
+/* The role that logged in, or zero until one has. False if there is no such backend. */
+bool instance_role_of(Instance *instance, int32_t backend, Oid *role);
+
 /* False if there is no such backend. INTERRUPT_NONE only asks. */
 bool instance_signal(Instance *instance, int32_t backend, InterruptReason reason);
 

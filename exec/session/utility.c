@@ -1,4 +1,5 @@
 /* LOCK TABLE, SET CONSTRAINTS, DISCARD, VACUUM, ANALYZE and CHECKPOINT. */
+#include "catalog/authority.h"
 #include "exec/ddl/ddl.h"
 #include "exec/parse/option.h"
 #include "exec/plan/statistics.h"
@@ -15,20 +16,34 @@ static Status lock_at_once(Context *context, const Relation *relation, LockMode 
                        relation->name);
 }
 
+static Status check_lock(Context *context, const Relation *relation, LockMode mode, Oid role,
+                         Error *err)
+{
+    Privileges enough = PRIVILEGE_UPDATE | PRIVILEGE_DELETE | PRIVILEGE_TRUNCATE |
+                        (mode == LOCK_ACCESS_SHARE ? PRIVILEGE_SELECT : 0) |
+                        (mode == LOCK_ROW_EXCLUSIVE ? PRIVILEGE_INSERT : 0);
+    const Authority *authority;
+    TRY(catalog_authority(context->catalog,
+                          role != OID_NONE ? role : catalog_role(context->catalog), &authority,
+                          err));
+    Securable securable = securable_relation(relation);
+    return authority_privileges(authority, &securable) & enough ? STATUS_OK
+                                                                : securable_deny(&securable, err);
+}
+
 static Status lock_under_view(Context *context, const Relation *view, const AstLock *lock,
                               Arena *arena, Error *err)
 {
-    BoundStatement bound;
-    TRY(bind_stored_query(context, view->query, arena, &bound, err));
-    for (int i = 0; i < bound.locks.count; i++) {
-        Oid oid = bound.locks.items[i].relation;
-        const Relation *relation;
-        TRY(catalog_relation(context->catalog, oid, &relation, err));
-        if (relation == NULL || relation->kind != RELATION_TABLE)
+    SourceList sources;
+    TRY(bind_view_sources(context, view, arena, &sources, err));
+    for (int i = 0; i < sources.count; i++) {
+        const Relation *relation = sources.items[i]->relation;
+        if (relation->kind != RELATION_TABLE && relation->kind != RELATION_VIEW)
             continue;
+        TRY(check_lock(context, relation, lock->mode, sources.items[i]->reader, err));
         if (lock->nowait)
             TRY(lock_at_once(context, relation, lock->mode, err));
-        TRY(context_lock_relation(context, oid, lock->mode, &relation, err));
+        TRY(context_lock_relation(context, relation->oid, lock->mode, &relation, err));
     }
     return STATUS_OK;
 }
@@ -40,12 +55,13 @@ Status command_lock(Session *session, Command *command, Error *err)
     TRY(block_require(session, "LOCK TABLE", err));
     for (int i = 0; i < lock->tables.count; i++) {
         const AstName *name = &lock->tables.items[i];
-        const Relation *relation = NULL;
+        const Relation *relation;
+        TRY(ddl_open_relation(context, name, LOCK_NONE, false, &relation, err));
+        TRY(check_lock(context, relation, lock->mode, OID_NONE, err));
         if (lock->nowait)
-            TRY(catalog_find_relation(context->catalog, name->schema, name->name, &relation, err));
-        if (relation != NULL)
             TRY(lock_at_once(context, relation, lock->mode, err));
         TRY(ddl_open_relation(context, name, lock->mode, false, &relation, err));
+        TRY(check_lock(context, relation, lock->mode, OID_NONE, err));
         if (relation->kind == RELATION_VIEW)
             TRY(lock_under_view(context, relation, lock, command->arena, err));
         else if (relation->kind != RELATION_TABLE && relation->kind != RELATION_VIRTUAL)
@@ -148,6 +164,15 @@ static Status visit_table(Context *context, const AstVacuumTable *target, bool v
     TRY(ddl_open_relation(context, &target->name, LOCK_ACCESS_SHARE, false, &table, err));
     for (int i = 0; i < target->columns.count; i++)
         TRY(require_column(table, target->columns.items[i], err));
+    const Authority *authority;
+    TRY(catalog_own_authority(context->catalog, &authority, err));
+    if (!authority_acts_as(authority, table->owner) &&
+        !authority_acts_as(authority, ROLE_DATABASE_OWNER)) {
+        context_notice(context, SEVERITY_WARNING, SQLSTATE_WARNING,
+                       "skipping \"%s\" --- only table or database owner can %s it", table->name,
+                       vacuums ? "vacuum" : "analyze");
+        return STATUS_OK;
+    }
     bool is_stored = table->kind == RELATION_TABLE || table->kind == RELATION_MATERIALIZED_VIEW;
     if (is_stored && analyzes)
         statistics_forget(context->statistics, table->tree);
@@ -178,5 +203,11 @@ Status command_vacuum(Session *session, Command *command, Error *err)
 
 Status command_checkpoint(Session *session, UNUSED Command *command, Error *err)
 {
+    bool is_allowed;
+    TRY(catalog_acts_as(session->context.catalog, ROLE_CHECKPOINT, &is_allowed, err));
+    if (!is_allowed)
+        return error_raise(
+            err, SQLSTATE_INSUFFICIENT_PRIVILEGE,
+            "must be superuser or have privileges of pg_checkpoint to do CHECKPOINT");
     return engine_checkpoint(session->instance->engine, err);
 }

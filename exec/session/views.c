@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "exec/session/configure.h"
+#include "exec/session/identity.h"
 #include "exec/session/state.h"
 #include "mvcc/lock/inspect.h"
 #include "types/array.h"
@@ -93,7 +94,9 @@ static Status produce_settings(VirtualScan *scan, Error *err)
 {
     SettingList settings = settings_list(&session_of(scan)->settings, scan->arena);
     for (int i = 0; i < settings.count; i++)
-        TRY(emit_setting(scan, settings.items[i], err));
+        if (identity_check_examine(session_of(scan), settings.items[i]->definition->name, err) ==
+            STATUS_OK)
+            TRY(emit_setting(scan, settings.items[i], err));
     return STATUS_OK;
 }
 
@@ -237,6 +240,14 @@ static Status emit_activity(VirtualScan *scan, const Observed *observed, Error *
         value_from_bytes(bytes_make(facts->query, facts->query_length)),
         value_from_string("client backend"),
     };
+    enum {
+        FIRST_PRIVATE = 7,
+        QUERY = 20
+    };
+    if (!identity_may_observe(session_of(scan), facts->role)) {
+        for (size_t i = FIRST_PRIVATE; i < COUNT_OF(row); i++)
+            row[i] = i == QUERY ? value_from_string("<insufficient privilege>") : value_null();
+    }
     return scan->emit(scan, row, err);
 }
 
