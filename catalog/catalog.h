@@ -45,3 +45,9 @@ static inline LockTag relation_lock_tag(Oid database, Oid relation)
 {
     return (LockTag){LOCK_ON_RELATION, database, relation};
 }
+
+/* What the validation of serializable transactions knows a relation by. */
+static inline uint64_t relation_serial_id(Oid database, Oid relation)
+{
+    return (uint64_t)database << 32 | relation;
+}

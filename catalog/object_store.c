@@ -12,6 +12,7 @@
 #include "catalog/object_store.h"
 
 #include "catalog/catalog.h"
+#include "mvcc/serial/footprint.h"
 
 enum {
     TREE_OBJECTS = 1,
@@ -460,6 +461,17 @@ Status store_insert_unguarded(ObjectStore *store, Object *object, Error *err)
     return insert_object(store, object, false, err);
 }
 
+/* To a serializable transaction that has read the rows, this is a change to all of them. */
+static Status drop_storage(ObjectStore *store, const Object *relation, Error *err)
+{
+    Footprint *footprint = transaction_footprint(store->transaction);
+    if (footprint != NULL && !relation->is_temporary &&
+        relation_tree_kind(relation->relation.kind) == TREE_TABLE)
+        footprint_add_truncation(
+            footprint, (SerialTable){.id = relation_serial_id(store->database, relation->oid)});
+    return tree_drop(store->transaction, relation->relation.tree, err);
+}
+
 static Status replace_object(ObjectStore *store, Oid oid, const Object *new, Arena *arena,
                              Error *err)
 {
@@ -475,7 +487,7 @@ static Status replace_object(ObjectStore *store, Oid oid, const Object *new, Are
     ASSERT(outcome == ROW_DONE);
     TRY(change_keys(store, old, new, arena, err));
     if (new == NULL && old->class == OBJECT_RELATION && old->relation.tree != TREE_NONE)
-        return tree_drop(store->transaction, old->relation.tree, err);
+        return drop_storage(store, old, err);
     return STATUS_OK;
 }
 

@@ -115,6 +115,7 @@ Status forest_plant(Forest *forest, TreeId id, TreeKind kind, TransactionId crea
     *tree = take_unused(forest, kind);
     (*tree)->creator = creator;
     (*tree)->created_at = created_at;
+    (*tree)->built_from = 0;
     if (kind != TREE_COUNTER && btree_create(forest->store, &(*tree)->btree, err) != STATUS_OK) {
         put_unused(forest, *tree);
         return STATUS_ERROR;

@@ -29,6 +29,7 @@ typedef struct Tree {
     Btree btree; /* Not for a counter. */
     _Atomic TransactionId creator;
     UndoPosition created_at;
+    Timestamp built_from; /* Of an index: the view whose rows its creator filled it with. */
     struct Tree *next_unused;
 
     _Alignas(64) _Atomic RowId next_row_id; /* Taken under the latch of the last leaf. */

@@ -5,7 +5,7 @@
 static void announce(Transaction *transaction)
 {
     Timestamp oldest = transaction->has_view ? transaction->view.timestamp : TIMESTAMP_NEVER;
-    Timestamp newest = 0;
+    Timestamp newest = transaction->has_view ? transaction->view.timestamp : 0;
     for (const Snapshot *each = transaction->snapshots; each != NULL; each = each->next) {
         oldest = MIN(oldest, each->view.timestamp);
         newest = MAX(newest, each->view.timestamp);

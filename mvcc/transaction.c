@@ -86,6 +86,11 @@ Serializer *transaction_serializer(Transaction *transaction)
     return transaction->serializer;
 }
 
+Footprint *transaction_footprint(Transaction *transaction)
+{
+    return serial_footprint(transaction->serializer);
+}
+
 void transaction_begin(Transaction *transaction, Isolation isolation)
 {
     transaction->isolation = isolation;

@@ -10,6 +10,7 @@
 
 typedef struct Transaction Transaction;
 typedef struct Serializer Serializer;
+typedef struct Footprint Footprint;
 
 /* What one reader sees: the transactions committed when it was taken, and its own transaction's
  * changes up to that moment. So a statement does not see what it changes. */
@@ -32,6 +33,9 @@ void transaction_destroy(Transaction *transaction);
 Engine *transaction_engine(const Transaction *transaction);
 Locker *transaction_locker(Transaction *transaction);
 Serializer *transaction_serializer(Transaction *transaction);
+
+/* NULL unless its reads and writes are being recorded for validation. */
+Footprint *transaction_footprint(Transaction *transaction);
 
 /* Gives the transaction an id if it has none. No other ever has the same, even after a crash. */
 uint64_t transaction_id(Transaction *transaction);
@@ -107,6 +111,10 @@ bool tree_exists(Engine *engine, TreeId tree);
 /* Whether `snapshot` sees the transaction that created `tree`. An index lacks the entries that
  * older snapshots would need, so they must not read through it. */
 bool tree_is_visible(const Snapshot *snapshot, TreeId tree);
+
+/* Says that `index`, which the transaction created, is filled with what `snapshot` sees of `table`.
+ * Its own snapshots that miss some of those commits then do not see the index either. */
+void tree_note_source(const Snapshot *snapshot, TreeId index, TreeId table);
 
 /* Has tree_is_visible() take `transaction` for the tree's creator from now on, until a restart.
  * The transaction must also change something, or it has no commit to be seen by. */

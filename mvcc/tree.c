@@ -72,8 +72,18 @@ bool tree_is_visible(const Snapshot *snapshot, TreeId tree)
         return false;
     TransactionId creator = found->creator;
     if (creator != 0 && creator == transaction->id)
-        return found->created_at < snapshot->own_end;
+        return found->created_at < snapshot->own_end &&
+               found->built_from <= snapshot->view.timestamp;
     return timeline_sees(&transaction->engine->timeline, snapshot->view, creator);
+}
+
+void tree_note_source(const Snapshot *snapshot, TreeId index, TreeId table)
+{
+    Transaction *transaction = snapshot->transaction;
+    Forest *forest = &transaction->engine->forest;
+    /* A table of the transaction's own has the same rows in every view. */
+    if (forest_find(forest, table)->creator != transaction->id)
+        forest_find(forest, index)->built_from = snapshot->view.timestamp;
 }
 
 void tree_renew(Transaction *transaction, TreeId tree)

@@ -115,6 +115,7 @@ Status maintain_build_index(Context *context, const Relation *table, const Index
 {
     Pass pass;
     pass_open(&pass, context, table);
+    tree_note_source(pass.snapshot, index->tree, table->tree);
     IndexBuild build = {.sorter = sorter_create(context)};
     Status status = fill_index(&pass, &build, index, err);
     sorter_destroy(build.sorter);

@@ -10,13 +10,14 @@ SerialTable predicate_table(const Context *context, const Relation *table)
     uint64_t layout = hash_combine(table->tree, (uint64_t)table->column_count);
     for (int i = 0; i < table->indexes.count; i++)
         layout = hash_combine(layout, table->indexes.items[i]->tree);
-    return (SerialTable){(uint64_t)catalog_database(context->catalog) << 32 | table->oid, layout};
+    return (SerialTable){relation_serial_id(catalog_database(context->catalog), table->oid),
+                         layout};
 }
 
 /* NULL if nothing is to be recorded. */
 static Footprint *footprint_for(Context *context, const Relation *table)
 {
-    Footprint *footprint = serial_footprint(transaction_serializer(context->transaction));
+    Footprint *footprint = transaction_footprint(context->transaction);
     if (footprint == NULL || table->is_temporary)
         return NULL;
     footprint_set_statement(footprint, context_statement_text(context));

@@ -32,7 +32,8 @@ static inline ReadRecorder read_recorder_make(Workspace *workspace, const PlanNo
 /* Fails with 40001 if the table's rows were replaced wholesale after the snapshot was taken. */
 Status read_recorder_start(ReadRecorder *recorder, Error *err);
 
-/* The scan goes on to `range` of the probe's index or, if `probe` is NULL, to the whole table. */
+/* The scan goes on to `range` of the probe's index or, if `probe` is NULL, of the table's own tree.
+ */
 void read_recorder_add(ReadRecorder *recorder, const IndexProbe *probe, KeyRange range);
 
 /* If `open` is set: the scan has stopped in that range, having gone as far as `last_key`. */

@@ -104,8 +104,15 @@ static Status cursor_start(Operator *self, Error *err)
 {
     Scan *scan = (Scan *)self;
     scan->count = 1;
-    return context_cursor_row(self->workspace->context, self->node->scan.cursor, scan->table,
-                              &scan->cursor_row, err);
+    TRY(context_cursor_row(self->workspace->context, self->node->scan.cursor, scan->table,
+                           &scan->cursor_row, err));
+
+    /* The cursor itself may have read no more than that the row exists. */
+    RowKeySpace space;
+    Bytes key = footprint_row_key(&space, scan->cursor_row);
+    TRY(read_recorder_start(&scan->recorder, err));
+    read_recorder_add(&scan->recorder, NULL, (KeyRange){.low = key, .high = key});
+    return STATUS_OK;
 }
 
 static Status cursor_next(Operator *self, bool *found, Error *err)
