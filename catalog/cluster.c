@@ -38,6 +38,11 @@ Status cluster_open(Engine *engine, Cluster **cluster, Error *err)
 
 void cluster_close(Cluster *cluster)
 {
+    for (AddedLabel *added = cluster->added_labels, *next; added != NULL; added = next) {
+        next = added->next;
+        memory_free((char *)added->label.name);
+        memory_free(added);
+    }
     arena_release(&cluster->arena);
     memory_free(cluster);
 }

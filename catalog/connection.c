@@ -157,9 +157,16 @@ bool catalog_may_have_commit_actions(const Catalog *catalog)
     return catalog->connection->may_have_commit_actions;
 }
 
-void catalog_note_new_label(Catalog *catalog, Oid label)
+void catalog_note_new_label(Catalog *catalog, EnumLabel label)
 {
-    LIST_APPEND(&catalog->connection->arena, &catalog->connection->new_labels, label);
+    CatalogConnection *connection = catalog->connection;
+    LIST_APPEND(&connection->arena, &connection->new_labels, label.oid);
+
+    AddedLabel *added = MEMORY_NEW(AddedLabel);
+    added->label = label;
+    added->label.name = memory_copy_string(label.name);
+    while (!atomic_compare_exchange_weak(&connection->cluster->added_labels, &added->next, added))
+        continue;
 }
 
 void catalog_on_commit(void *connection)

@@ -281,10 +281,12 @@ static Status describe_type(Catalog *catalog, const Object *object, Type *type, 
         EnumLabel *label = &definition->labels.items[i];
         label->is_uncommitted = oids_contain(catalog->connection->new_labels, label->oid);
     }
-    if (definition->kind == TYPE_KIND_ENUM)
+    if (definition->kind == TYPE_KIND_ENUM) {
         *type = type_make_enum(identity, definition->labels.items, definition->labels.count);
-    else
+        type->added_labels = &catalog->connection->cluster->added_labels;
+    } else {
         *type = type_make_domain(identity, base, definition->base_typmod);
+    }
     return STATUS_OK;
 }
 

@@ -79,8 +79,9 @@ Status catalog_make_temporary_schema(Catalog *catalog, Arena *arena, Object **sc
 void catalog_note_commit_action(Catalog *catalog);
 bool catalog_may_have_commit_actions(const Catalog *catalog);
 
-/* Keeps a label that was added to an enum from being used until the transaction commits. */
-void catalog_note_new_label(Catalog *catalog, Oid label);
+/* Keeps a label that was added to an enum from being used until the transaction commits, and
+ * makes it known to the statements that will still be running then. */
+void catalog_note_new_label(Catalog *catalog, EnumLabel label);
 
 /* The name of a relation or type as SQL must write it: quoted if need be, and qualified unless the
  * search path finds it. NULL if there is no such object. */

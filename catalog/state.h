@@ -14,6 +14,8 @@ struct Cluster {
     /* A commit that changes a database's schema raises the word that its OID picks. */
     _Atomic uint64_t versions[VERSION_SLOTS];
 
+    AddedLabel *_Atomic added_labels;
+
     /* Read-only once there are connections. */
     Arena arena;
     NameQuoter *quote;

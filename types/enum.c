@@ -11,7 +11,10 @@ const EnumLabel *enum_label(const Type *type, Value value)
     for (int i = 0; i < type->label_count; i++)
         if (type->labels[i].oid == value.integer)
             return &type->labels[i];
-    return NULL;
+    const AddedLabel *added = type->added_labels != NULL ? *type->added_labels : NULL;
+    while (added != NULL && added->label.oid != value.integer)
+        added = added->next;
+    return added != NULL ? &added->label : NULL;
 }
 
 Status enum_value(const Type *type, const EnumLabel *label, Value *value, Error *err)
@@ -50,7 +53,7 @@ static RECEIVE_METHOD(enum_receive)
     return enum_input(type, binary, environment, arena, value, err);
 }
 
-/* A label newer than the descriptor equals none of its labels, and goes after them. */
+/* An unknown value equals no label, and goes after them all. */
 static double place_of(const Type *type, Value value)
 {
     const EnumLabel *label = enum_label(type, value);

@@ -61,6 +61,13 @@ typedef struct EnumLabel {
     bool is_uncommitted;
 } EnumLabel;
 
+/* The labels that have been added to enums since the server started, newest first. A statement can
+ * meet one that is newer than its descriptors, for instance in a row that it waited for. */
+typedef struct AddedLabel {
+    EnumLabel label;
+    struct AddedLabel *next;
+} AddedLabel;
+
 struct Type {
     Oid oid;
     const char *name;     /* As in pg_type: "int4". */
@@ -88,6 +95,7 @@ struct Type {
     int field_count;
     const EnumLabel *labels; /* Of an enum, in order. */
     int label_count;
+    AddedLabel *_Atomic *added_labels; /* Of an enum, or NULL. Any thread may extend it. */
 };
 
 /* NULL if there is no such built-in type. */
@@ -115,7 +123,7 @@ Type type_make_enum(TypeIdentity identity, const EnumLabel *labels, int count);
 Type type_make_domain(TypeIdentity identity, const Type *base, int32_t base_typmod);
 Type type_make_composite(TypeIdentity identity, const TypeField *fields, int count);
 
-/* The label of an enum value, which is held as the label's OID. NULL if the type lacks it. */
+/* The label of an enum value, which is held as the label's OID. NULL if it is unknown. */
 const EnumLabel *enum_label(const Type *type, Value value);
 
 /* The value for a label. Fails with 55P04 while the label's addition may yet be rolled back. */

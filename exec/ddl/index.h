@@ -37,6 +37,3 @@ Status index_rebuild(Ddl *ddl, Oid oid, Error *err);
 /* For a type whose sort keys have changed: rebuilds every index that may hold some, however deeply
  * the type is wrapped. It takes the locks. */
 Status index_rebuild_for_type(Ddl *ddl, Oid type, Error *err);
-
-/* Keeps writers out of the tables of those indexes until the transaction ends. */
-Status index_stop_writers_for_type(Ddl *ddl, Oid type, Error *err);

@@ -3,7 +3,6 @@
 #include "exec/ddl/index.h"
 
 typedef struct TypeWalk {
-    LockMode mode; /* Taken on all that is passed, so that nothing more can come to depend on it. */
     OidList holders; /* Types, and the relations that hold their values. */
     ObjectList indexes;
 } TypeWalk;
@@ -22,13 +21,12 @@ static bool needs_reached_column(const TypeWalk *walk, const Object *dependent,
     return false;
 }
 
+/* Locks all that it passes, so that nothing more can come to depend on it. */
 static Status find_indexes_on(Ddl *ddl, TypeWalk *walk, Oid oid, Error *err)
 {
     TRY(stack_check(err));
     Object *holder;
-    TRY(walk->mode == LOCK_NONE
-            ? store_read(ddl->store, oid, ddl->arena, &holder, err)
-            : store_read_locked(ddl->store, oid, walk->mode, ddl->arena, &holder, err));
+    TRY(store_read_locked(ddl->store, oid, LOCK_ACCESS_EXCLUSIVE, ddl->arena, &holder, err));
     bool is_known = oids_contain(walk->holders, oid);
     if (holder == NULL || (is_known && holder->class == OBJECT_TYPE))
         return STATUS_OK;
@@ -61,7 +59,7 @@ static Status find_indexes_on(Ddl *ddl, TypeWalk *walk, Oid oid, Error *err)
 
 Status index_rebuild_for_type(Ddl *ddl, Oid type, Error *err)
 {
-    TypeWalk walk = {.mode = LOCK_ACCESS_EXCLUSIVE};
+    TypeWalk walk = {0};
     TRY(find_indexes_on(ddl, &walk, type, err));
     for (int i = 0; i < walk.indexes.count; i++) {
         const Relation *table;
@@ -69,14 +67,5 @@ Status index_rebuild_for_type(Ddl *ddl, Oid type, Error *err)
         TRY(ddl_require_unused(ddl, table, "ALTER TYPE", err));
         TRY(index_rebuild(ddl, walk.indexes.items[i]->oid, err));
     }
-    return STATUS_OK;
-}
-
-Status index_stop_writers_for_type(Ddl *ddl, Oid type, Error *err)
-{
-    TypeWalk walk = {.mode = LOCK_NONE};
-    TRY(find_indexes_on(ddl, &walk, type, err));
-    for (int i = 0; i < walk.indexes.count; i++)
-        TRY(store_lock(ddl->store, walk.indexes.items[i], LOCK_SHARE, err));
     return STATUS_OK;
 }

@@ -86,12 +86,8 @@ static Status add_label(Ddl *ddl, Object *type, const AstAlterAction *action, Er
             (type->type.labels.count - 1 - position) * sizeof label);
     labels[position] = label;
     TRY(store_update(ddl->store, type, err));
-    catalog_note_new_label(ddl->context->catalog, label.oid);
-
-    /* A statement that began without the label cannot make its sort key. It could still meet the
-     * label in a row that it waited for, so it must end before there can be such a row. */
-    return renumbers ? index_rebuild_for_type(ddl, type->oid, err)
-                     : index_stop_writers_for_type(ddl, type->oid, err);
+    catalog_note_new_label(ddl->context->catalog, label);
+    return renumbers ? index_rebuild_for_type(ddl, type->oid, err) : STATUS_OK;
 }
 
 Status enum_alter(Ddl *ddl, Oid oid, const AstAlterAction *action, Error *err)
