@@ -197,19 +197,48 @@ void conflicts_watch(Session *session)
                         session);
 }
 
-static void note_deadlock(Session *session)
+/* A row's lock names only a tree, but whoever waits for it has a lock on the table too. */
+static const char *table_waited_for(Context *context, LockEntry wait, LockEntryList locks,
+                                    Arena *arena)
+{
+    for (int i = 0; context->catalog != NULL && i < locks.count; i++) {
+        LockTag tag = locks.items[i].tag;
+        const Relation *table;
+        Error ignored;
+        if (locks.items[i].backend != wait.backend || tag.kind != LOCK_ON_RELATION ||
+            tag.space != catalog_database(context->catalog) ||
+            catalog_relation(context->catalog, (Oid)tag.object, &table, &ignored) != STATUS_OK ||
+            table == NULL)
+            continue;
+        if (wait.tag.kind == LOCK_ON_ROW
+                ? wait.tag.space == table->tree
+                : wait.tag.kind == LOCK_ON_RELATION && wait.tag.object == table->oid)
+            return arena_copy_string(arena, table->name);
+    }
+    return NULL;
+}
+
+static void note_deadlock(Session *session, Error *err)
 {
     Context *context = &session->context;
-    IntList cycle = locker_last_deadlock(transaction_locker(context->transaction));
+    Locker *locker = transaction_locker(context->transaction);
+    LockEntryList cycle = locker_last_deadlock(locker);
     Conflict conflict = {.kind = "deadlock"};
     Arena *arena = &conflict.arena;
+    Arena scratch = {0};
+    LockEntryList locks = lock_list(locker_manager(locker), &scratch);
+    const char **tables = ARENA_ARRAY(&scratch, const char *, cycle.count);
     for (int i = 0; i < MIN(cycle.count, LINKS_KEPT); i++) {
-        int32_t next = cycle.items[(i + 1) % cycle.count];
+        int32_t backend = cycle.items[i].backend;
+        int32_t next = cycle.items[(i + 1) % cycle.count].backend;
+        tables[i] = table_waited_for(context, cycle.items[i], locks, arena);
         LIST_APPEND(arena, &conflict.links,
-                    (Link){cycle.items[i], next, "lock",
-                           .statement = context_backend_query(context, cycle.items[i], arena),
+                    (Link){backend, next, "lock", tables[i],
+                           .statement = context_backend_query(context, backend, arena),
                            .next_statement = context_backend_query(context, next, arena)});
     }
+    lock_detail_deadlock(cycle, tables, err);
+    arena_release(&scratch);
     remember(session, &conflict);
 }
 
@@ -226,10 +255,12 @@ static void note_overtaken(Session *session, const Error *err)
     remember(session, &conflict);
 }
 
-void conflicts_note_error(Session *session, const Error *err)
+void conflicts_note_error(Session *session, Error *err)
 {
-    if (error_is(err, SQLSTATE_DEADLOCK_DETECTED))
-        note_deadlock(session);
+    /* A routine may raise that SQLSTATE with a message and a detail of its own. */
+    if (error_is(err, SQLSTATE_DEADLOCK_DETECTED) &&
+        string_equal(err->message, "deadlock detected"))
+        note_deadlock(session, err);
     else if (error_is(err, SQLSTATE_SERIALIZATION_FAILURE) && !session->has_logged_cycle)
         note_overtaken(session, err);
     session->has_logged_cycle = false;

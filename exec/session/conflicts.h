@@ -13,8 +13,8 @@ void conflict_log_destroy(ConflictLog *log);
 /* Has the session's failed validations explained and logged. */
 void conflicts_watch(Session *session);
 
-/* Logs `err` if it is a conflict. Call it before the rollback lets the others in a deadlock go on.
- */
-void conflicts_note_error(Session *session, const Error *err);
+/* Logs `err` if it is a conflict, and names the tables in a deadlock's detail. Call it before the
+ * rollback lets the others in the deadlock go on. */
+void conflicts_note_error(Session *session, Error *err);
 
 extern const VirtualTable conflicts_view;

@@ -14,8 +14,8 @@ typedef struct Search {
         follows_queues; /* Count waiting for one's turn as an edge, besides waiting for a holder. */
 
     /* Of the cycle that was found. */
-    Wait *queued;   /* The last in it that waits only for its turn. */
-    IntList *trail; /* If set, receives the backends in reverse order. */
+    Wait *queued;         /* The last in it that waits only for its turn. */
+    LockEntryList *trail; /* If set, receives the waits in reverse order. */
 } Search;
 
 static bool leads_to_origin(Search *search, Locker *locker);
@@ -56,6 +56,15 @@ static bool blocker_leads_to_origin(Search *search, Wait *wait)
     return false;
 }
 
+static LockEntry entry_of_wait(const Locker *locker)
+{
+    const Wait *wait = &locker->wait;
+    if (wait->request != NULL)
+        return (LockEntry){locker->backend, hold_tag(wait->request), .mode = wait->request->mode};
+    LockTag tag = {LOCK_ON_TRANSACTION, 0, wait->watch.transaction_id};
+    return (LockEntry){locker->backend, tag, .mode = LOCK_SHARE};
+}
+
 /* Recurses once for each waiting session at most. */
 static bool leads_to_origin(Search *search, Locker *locker)
 {
@@ -67,7 +76,7 @@ static bool leads_to_origin(Search *search, Locker *locker)
             return false;
     }
     if (search->trail != NULL)
-        LIST_APPEND(&search->origin->deadlock_arena, search->trail, locker->backend);
+        LIST_APPEND(&search->origin->deadlock_arena, search->trail, entry_of_wait(locker));
     return true;
 }
 
@@ -79,16 +88,20 @@ static bool finds_cycle(Search *search)
     return atomic_load(&origin->is_waiting) && blocker_leads_to_origin(search, &origin->wait);
 }
 
-static void describe_wait(const Wait *wait, Buffer *text)
+static void describe_wait(LockEntry wait, const char *table, Buffer *text)
 {
-    if (wait->request == NULL) {
-        buffer_format(text, "ShareLock on transaction %" PRIu64, wait->watch.transaction_id);
+    LockTag tag = wait.tag;
+    buffer_format(text, "%s on ", lock_mode_name(wait.mode));
+    if (tag.kind == LOCK_ON_TRANSACTION) {
+        buffer_format(text, "transaction %" PRIu64, tag.object);
         return;
     }
-    LockTag tag = hold_tag(wait->request);
-    buffer_format(text, "%s on ", lock_mode_name(wait->request->mode));
     if (tag.kind == LOCK_ON_ROW) {
-        buffer_format(text, "row %" PRIu64 " of relation file %" PRIu64, tag.object, tag.space);
+        buffer_format(text, "row %" PRIu64 " of relation ", tag.object);
+        if (table != NULL)
+            buffer_format(text, "\"%s\"", table);
+        else
+            buffer_format(text, "file %" PRIu64, tag.space);
         return;
     }
     if (tag.kind == LOCK_ON_ADVISORY_PAIR)
@@ -102,23 +115,30 @@ static void describe_wait(const Wait *wait, Buffer *text)
     buffer_format(text, " of database %" PRIu64, tag.space);
 }
 
+void lock_detail_deadlock(LockEntryList cycle, const char *const *tables, Error *err)
+{
+    Buffer text = {0};
+    for (int i = 0; i < cycle.count; i++) {
+        buffer_format(&text, "%sProcess %d waits for ", i == 0 ? "" : "\n", cycle.items[i].backend);
+        describe_wait(cycle.items[i], tables != NULL ? tables[i] : NULL, &text);
+        buffer_format(&text, "; blocked by process %d.",
+                      cycle.items[(i + 1) % cycle.count].backend);
+    }
+    error_detail(err, "%s", buffer_string(&text));
+    buffer_release(&text);
+}
+
 /* The trail starts with the origin, and each in it is waited for by the next. */
 static Status report(Locker *origin, Error *err)
 {
-    IntList *cycle = &origin->deadlock_backends;
-    for (int low = 1, high = cycle->count - 1; low < high; low++, high--) {
-        int backend = cycle->items[low];
-        cycle->items[low] = cycle->items[high];
-        cycle->items[high] = backend;
-    }
-    Buffer text = buffer_in(&origin->deadlock_arena);
-    for (int i = 0; i < cycle->count; i++) {
-        buffer_format(&text, "%sProcess %d waits for ", i == 0 ? "" : "\n", cycle->items[i]);
-        describe_wait(&lock_find_waiter(origin->manager, cycle->items[i])->wait, &text);
-        buffer_format(&text, "; blocked by process %d.", cycle->items[(i + 1) % cycle->count]);
+    LockEntryList cycle = origin->deadlock;
+    for (int low = 1, high = cycle.count - 1; low < high; low++, high--) {
+        LockEntry wait = cycle.items[low];
+        cycle.items[low] = cycle.items[high];
+        cycle.items[high] = wait;
     }
     error_set(err, SQLSTATE_DEADLOCK_DETECTED, "deadlock detected");
-    error_detail(err, "%s", buffer_string(&text));
+    lock_detail_deadlock(cycle, NULL, err);
     error_hint(err, "The view sengi_conflicts shows the statements.");
     return STATUS_ERROR;
 }
@@ -130,8 +150,8 @@ Status deadlock_check(Visit *visit, Locker *locker, Error *err)
         return STATUS_OK;
 
     arena_reset(&locker->deadlock_arena);
-    locker->deadlock_backends = (IntList){0};
-    if (finds_cycle(&(Search){.origin = locker, .trail = &locker->deadlock_backends}))
+    locker->deadlock = (LockEntryList){0};
+    if (finds_cycle(&(Search){.origin = locker, .trail = &locker->deadlock}))
         return report(locker, err);
 
     /* Each round takes edges away and adds none between waiters, so this ends. */

@@ -7,9 +7,9 @@ LockManager *locker_manager(const Locker *locker)
     return locker->manager;
 }
 
-IntList locker_last_deadlock(const Locker *locker)
+LockEntryList locker_last_deadlock(const Locker *locker)
 {
-    return locker->deadlock_backends;
+    return locker->deadlock;
 }
 
 const char *lock_mode_name(LockMode mode)
@@ -31,7 +31,8 @@ const char *lock_mode_name(LockMode mode)
     return names[mode];
 }
 
-Locker *lock_find_waiter(LockManager *manager, int32_t backend)
+/* Under `wait_mutex`. NULL if that backend is not waiting. */
+static Locker *find_waiter(LockManager *manager, int32_t backend)
 {
     for (Locker *locker = manager->lockers; locker != NULL; locker = locker->next)
         if (atomic_load(&locker->is_waiting) && locker->backend == backend)
@@ -139,7 +140,7 @@ IntList lock_list_blockers(LockManager *manager, int32_t backend, Arena *arena)
 {
     IntList backends = {0};
     pthread_mutex_lock(&manager->wait_mutex);
-    const Locker *waiter = lock_find_waiter(manager, backend);
+    const Locker *waiter = find_waiter(manager, backend);
     if (waiter != NULL)
         list_blockers(&waiter->wait, arena, &backends);
     pthread_mutex_unlock(&manager->wait_mutex);

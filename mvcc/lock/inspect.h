@@ -28,8 +28,8 @@ LockEntryList lock_list(LockManager *manager, Arena *arena);
 /* The backends that `backend` waits for, as holders or as earlier waiters. */
 IntList lock_list_blockers(LockManager *manager, int32_t backend, Arena *arena);
 
-/* The backends in the cycle of the locker's last 40P01, itself first. */
-IntList locker_last_deadlock(const Locker *locker);
+/* The waits in the cycle of the locker's last 40P01, its own first. */
+LockEntryList locker_last_deadlock(const Locker *locker);
 
-/* For mvcc/lock/, under `wait_mutex`. NULL if that backend is not waiting. */
-Locker *lock_find_waiter(LockManager *manager, int32_t backend);
+/* Sets the error's detail. `tables`, if not NULL, names the table of each wait or has NULL. */
+void lock_detail_deadlock(LockEntryList cycle, const char *const *tables, Error *err);

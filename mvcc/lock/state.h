@@ -11,6 +11,7 @@
 #include "base/hash.h"
 #include "base/hash_map.h"
 #include "base/list.h"
+#include "mvcc/lock/inspect.h"
 #include "mvcc/lock_manager.h"
 
 enum {
@@ -114,7 +115,7 @@ struct Locker {
     _Atomic int waker_count; /* Threads that are about to use `interrupt`. */
 
     Arena deadlock_arena;
-    IntList deadlock_backends;
+    LockEntryList deadlock;
 };
 
 typedef struct Partition {
