@@ -281,6 +281,12 @@ typedef struct LiftedLiteral {
     bool is_negated;
 } LiftedLiteral;
 
+/* Where the text names a relation without its schema. */
+typedef struct BareName {
+    int position;
+    const char *schema;
+} BareName;
+
 typedef struct BoundStatement {
     const Query *query;
     int column_count; /* Every ColumnId is below it. */
@@ -301,6 +307,8 @@ typedef struct BoundStatement {
     bool has_unstable_constants;
 
     IntList variables; /* In a routine: the number of the variable that each parameter is. */
+
+    LIST(BareName) bare_names; /* Listed only for what will be stored. */
 
     /* For CALL. The query's outputs are the arguments of this call. */
     const Expr *procedure_call;

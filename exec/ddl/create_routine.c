@@ -3,6 +3,7 @@
 #include "exec/ddl/access.h"
 #include "exec/ddl/names.h"
 #include "exec/ddl/routine.h"
+#include "exec/parse/parser.h"
 #include "exec/routine/invoke.h"
 #include "exec/routine/sql_language.h"
 
@@ -192,6 +193,25 @@ static bool query_writes(const Query *query)
     return query->kind != QUERY_SELECT && query->kind != QUERY_SET_OPERATION;
 }
 
+/* With the schema before each table, so that a caller's search path cannot change which it is. */
+static const char *qualified_text(Ddl *ddl, const AstStatement *syntax, const BoundStatement *bound)
+{
+    const char **schemas = ARENA_ARRAY(ddl->arena, const char *, syntax->length);
+    for (int i = 0; i < bound->bare_names.count; i++) {
+        int offset = bound->bare_names.items[i].position - syntax->position;
+        if (offset >= 0 && offset < syntax->length)
+            schemas[offset] = bound->bare_names.items[i].schema;
+    }
+    const uint8_t *written = context_statement_text(ddl->context).data + syntax->position;
+    Buffer text = buffer_in(ddl->arena);
+    for (int i = 0; i < syntax->length; i++) {
+        if (schemas[i] != NULL)
+            buffer_format(&text, "%s.", identifier_quote(ddl->arena, schemas[i]));
+        buffer_append_byte(&text, written[i]);
+    }
+    return buffer_string(&text);
+}
+
 static Status define_statement(Ddl *ddl, const AstStatement *syntax, Object *object, Error *err)
 {
     if (syntax->kind != STATEMENT_QUERY)
@@ -203,8 +223,7 @@ static Status define_statement(Ddl *ddl, const AstStatement *syntax, Object *obj
     TRY(routine_describe(ddl_catalog(ddl), object, ddl->arena, &routine, err));
     TRY(sql_bind_standard(ddl->context, routine, syntax->query, ddl->arena, &bound, err));
     if (query_writes(bound.query)) {
-        const uint8_t *text = context_statement_text(ddl->context).data + syntax->position;
-        statement.text = arena_string(ddl->arena, bytes_make(text, syntax->length));
+        statement.text = qualified_text(ddl, syntax, &bound);
         for (int i = 0; i < bound.locks.count; i++)
             ddl_depend(ddl, object, DEPENDENCY_NORMAL, bound.locks.items[i].relation, -1);
     } else {

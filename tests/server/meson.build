@@ -2,6 +2,7 @@
 server_tests = [
   'encoding',
   'plans',
+  'routines',
 ]
 
 concurrent_tests = [
