@@ -43,6 +43,8 @@ static Status put_notifications(Connection *connection, Error *err)
         buffer_append_be32(output, (uint32_t)notification.sender);
         message_put_string(output, notification.channel);
         message_put_string(output, notification.payload);
+        transcoder_encode(&connection->client.transcoder, output, start + 2 * sizeof(uint32_t),
+                          NULL);
         message_end(output, start);
         TRY(channel_flush_if_full(&connection->channel, err));
     }

@@ -101,6 +101,13 @@ static void test_client_encoding_converts_both_ways(void **state)
     assert_non_null(strstr(PQresultErrorMessage(result), "\"\xE9?\""));
     PQclear(result);
 
+    sql_run(connection, "LISTEN news");
+    sql_run(connection, "SELECT pg_notify('news', chr(8364))");
+    PGnotify *news = PQnotifies(connection);
+    assert_non_null(news);
+    assert_string_equal(news->extra, "\x80");
+    PQfreemem(news);
+
     sql_run(connection, "CREATE TEMP TABLE t (s text)");
     PQclear(load(connection, "COPY t FROM STDIN", bytes_from_string("\x80")));
     PQclear(load(connection, "COPY t FROM STDIN (ENCODING 'UTF8')", bytes_from_string("\xC3\xA9")));
