@@ -66,7 +66,8 @@ Status assign_row(Interpreter *interpreter, const Into *into, const Type *shape,
 {
     Activation *activation = interpreter->activation;
     int wanted = into->places.count;
-    const Type *type = activation->body->variables.items[into->places.items[0].variable].type;
+    const Type *type;
+    TRY(activation_declared_type(activation, into->places.items[0].variable, &type, err));
     if (into->is_one_row)
         wanted =
             type->oid == TYPE_RECORD ? shape_live_count(shape) : shape_live_count(type_base(type));

@@ -112,6 +112,13 @@ static Status assign_record(Activation *activation, Slot *slot, Typed value, Err
     return STATUS_OK;
 }
 
+Status activation_declared_type(Activation *activation, int variable, const Type **type, Error *err)
+{
+    Catalog *catalog = activation->context->catalog;
+    *type = activation->body->variables.items[variable].type;
+    return catalog == activation->body->catalog ? STATUS_OK : type_renew(catalog, *type, type, err);
+}
+
 Status activation_assign(Activation *activation, int variable, Typed value, Error *err)
 {
     const Variable *declared = &activation->body->variables.items[variable];
@@ -122,10 +129,12 @@ Status activation_assign(Activation *activation, int variable, Typed value, Erro
                            declared->name);
     if (declared->type->oid == TYPE_RECORD)
         return assign_record(activation, slot, value, err);
-    if (declared->type->oid == TYPE_UNKNOWN)
+    if (declared->type->oid == TYPE_UNKNOWN) {
         slot->type = value.type;
-    else
-        TRY(convert(activation, &value, declared->type, declared->typmod, err));
+    } else {
+        TRY(activation_declared_type(activation, variable, &slot->type, err));
+        TRY(convert(activation, &value, slot->type, declared->typmod, err));
+    }
     store(activation, slot, value.value);
     return STATUS_OK;
 }
@@ -134,6 +143,7 @@ Status activation_assign_field(Activation *activation, int variable, const char 
                                Error *err)
 {
     Slot *slot = &activation->slots[variable];
+    TRY(type_renew(activation->context->catalog, slot->type, &slot->type, err));
     const Type *shape = type_base(slot->type);
     int index;
     TRY(variable_find_field(shape, activation->body->variables.items[variable].name, field, &index,

@@ -51,6 +51,10 @@ void activation_release_memory(Routines *routines);
 Status activation_lend(Activation *activation, int variable, Value value, const Type *type,
                        Error *err);
 
+/* As the catalog now has it: the routine itself may have altered it. */
+Status activation_declared_type(Activation *activation, int variable, const Type **type,
+                                Error *err);
+
 /* Converts and copies. */
 Status activation_assign(Activation *activation, int variable, Typed value, Error *err);
 Status activation_assign_field(Activation *activation, int variable, const char *field, Typed value,

@@ -36,6 +36,7 @@ Oid context_borrow_role(Context *context, Oid role)
 
 void session_release_catalogs(Session *session)
 {
+    portals_keep_catalogs(session);
     Buffer *retired = &session->retired_catalogs;
     for (size_t i = 0; i < retired->length / sizeof(Catalog *); i++)
         catalog_release(((Catalog **)retired->data)[i]);

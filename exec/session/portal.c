@@ -25,7 +25,8 @@ Status portal_open(Session *session, const char *name, Portal **portal, Error *e
     *made = (Portal){.arena = made->arena,
                      .older = portals->newest,
                      .serial = portals->next_serial++,
-                     .creation_time = session->context.statement_start};
+                     .creation_time = session->context.statement_start,
+                     .has_run = true};
     made->name = *name == '\0' ? "" : arena_string(&made->arena, name_key(name));
     *portal = portals->newest = made;
     return STATUS_OK;
@@ -43,6 +44,8 @@ static void recycle(Portals *portals, Portal *portal)
         row_reader_release(&portal->reader);
         row_store_release(&portal->store);
     }
+    for (int i = 0; i < portal->catalogs.count; i++)
+        catalog_release(portal->catalogs.items[i]);
     binding_release(portal->shape_owner);
     prepared_release(portal->prepared);
     if (portals->spare != NULL) {
@@ -85,6 +88,26 @@ void portals_close_idle(Session *session)
             link = &(*link)->older;
         else
             close_at(&session->portals, link);
+    }
+}
+
+static void keep_catalog(Portal *portal, Catalog *catalog)
+{
+    if ((portal->shape_owner == NULL || portal->shape_owner->catalog != catalog) &&
+        (portal->catalogs.count == 0 || LIST_LAST(&portal->catalogs) != catalog))
+        LIST_APPEND(&portal->arena, &portal->catalogs, catalog_retain(catalog));
+}
+
+void portals_keep_catalogs(Session *session)
+{
+    const Buffer *retired = &session->retired_catalogs;
+    for (Portal *portal = session->portals.newest; portal != NULL; portal = portal->older) {
+        if (!portal->has_run)
+            continue;
+        portal->has_run = false;
+        for (size_t i = 0; i < retired->length / sizeof(Catalog *); i++)
+            keep_catalog(portal, ((Catalog **)retired->data)[i]);
+        keep_catalog(portal, session->context.catalog);
     }
 }
 
@@ -137,6 +160,7 @@ void portal_start_storing(Session *session, Portal *portal)
 /* Runs the query on until it has given row `number`, or has no more. */
 static Status produce_to(Portal *portal, uint64_t number, const Value **row, Error *err)
 {
+    portal->has_run = true;
     while (portal->produced < number && !portal->is_exhausted) {
         TRY(execution_next(portal->run.planned->execution, row, err));
         portal->is_exhausted = *row == NULL;

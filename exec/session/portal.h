@@ -49,6 +49,10 @@ struct Portal {
     RowStore store;
     RowReader reader;
     Value *stored_row;
+
+    /* A record that a routine has made points to types of the generation that was then current. */
+    LIST(Catalog *) catalogs;
+    bool has_run; /* In the present statement. */
 };
 
 typedef struct Portals {
@@ -95,5 +99,8 @@ static inline bool portal_is_running(const Portal *portal)
 
 /* Closes all but those. */
 void portals_close_idle(Session *session);
+
+/* Has those that ran in the statement that is ending keep the generations which it used. */
+void portals_keep_catalogs(Session *session);
 
 void portals_release(Session *session);
