@@ -286,6 +286,8 @@ static const VirtualColumn ssl_columns[] = {
 
 static Status emit_ssl(VirtualScan *scan, const Observed *observed, Error *err)
 {
+    if (!identity_may_observe(session_of(scan), observed->facts.role))
+        return STATUS_OK;
     const Encryption *encryption = &observed->facts.encryption;
     Value row[COUNT_OF(ssl_columns)] = {
         value_integer(observed->backend),

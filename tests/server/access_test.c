@@ -223,6 +223,9 @@ static void test_tls_binds_the_channel(void **state)
     sql_expect(earlier, "SELECT version FROM pg_stat_ssl WHERE pid = pg_backend_pid() AND ssl",
                "TLSv1.2");
     sql_expect(earlier, "SELECT inet_server_addr()", "127.0.0.1");
+    PGconn *stranger = try_login(server, options);
+    sql_expect(stranger, "SELECT bool_and(pid = pg_backend_pid()) FROM pg_stat_ssl", "t");
+    PQfinish(stranger);
     PQfinish(earlier);
 }
 
