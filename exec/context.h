@@ -24,7 +24,8 @@ typedef struct Context {
     size_t work_bytes; /* work_mem */
     size_t maintenance_work_bytes;
     bool is_read_only;
-    bool is_replica; /* By session_replication_role: no ordinary trigger or foreign key acts. */
+    bool is_restricted; /* See context_restrict(). */
+    bool is_replica;    /* By session_replication_role: no ordinary trigger or foreign key acts. */
 
     /* The settings of these names. The planner avoids what is off, where it has a choice. */
     bool enable_seqscan;
@@ -46,6 +47,20 @@ void context_refresh_catalog(Context *context);
 /* Makes `role` current_user, and refreshes the catalog. To undo that, which must be done whatever
  * the outcome, call it again with what it returned. */
 Oid context_borrow_role(Context *context, Oid role);
+
+/* Maintenance runs an owner's functions as that owner, and lets them leave nothing behind for the
+ * session to run later with its own rights: no setting, temporary object or deferred trigger. */
+typedef struct Confinement {
+    Oid borrowed_role;
+    size_t settings_mark;
+    bool was_restricted;
+} Confinement;
+
+Confinement context_restrict(Context *context, Oid owner);
+void context_unrestrict(Context *context, Confinement confinement);
+
+/* Fails with 42501 between those two: "cannot <action> within security-restricted operation". */
+Status context_require_unrestricted(const Context *context, const char *action, Error *err);
 
 /* Locks a relation until the transaction ends, refreshes the catalog, and gives the descriptor as
  * it then is: NULL if the relation has been dropped. */

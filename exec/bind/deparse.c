@@ -72,14 +72,28 @@ static Status check_row_columns(Printer *printer, Bytes stored, int width, Error
     return STATUS_OK;
 }
 
+static void name_row(Printer *printer, const Relation *table)
+{
+    Source *source = ARENA_NEW(&printer->arena, Source);
+    source->relation = table;
+    source_describe_relation(source, &printer->arena);
+    LIST_APPEND(&printer->arena, &printer->range_names, table->name);
+    for (int i = 0; i < table->column_count; i++)
+        *printer_meaning(printer, i) = (Meaning){.qualifier = table->name,
+                                                 .name = table->columns[i].name,
+                                                 .source = source,
+                                                 .is_of_row = true};
+}
+
 /* Gives NULL on failure. */
 static const Expr *open_stored_expr(Printer *printer, Bytes stored, const Relation *table)
 {
     int column_count = table != NULL ? table->column_count : 1;
     if (!printer_check(printer, check_row_columns(printer, stored, column_count, printer->err)))
         return NULL;
-    for (int i = 0; i < column_count; i++)
-        printer_meaning(printer, i)->name = table != NULL ? table->columns[i].name : NULL;
+    printer_meaning(printer, 0)->name = NULL;
+    if (table != NULL)
+        name_row(printer, table);
     Expr *expr;
     Status status = stored_expr_decode(printer->context->catalog, stored, 0, &column_count,
                                        &printer->arena, &expr, printer->err);

@@ -421,7 +421,7 @@ static void print_subquery(Printer *printer, const Expr *expr)
 static void print_column(Printer *printer, const Expr *column)
 {
     const Meaning *meaning = printer_meaning(printer, column->column);
-    if (meaning->qualifier != NULL) {
+    if (meaning->qualifier != NULL && (!meaning->is_of_row || printer->query != NULL)) {
         identifier_append(printer->sql, meaning->qualifier);
         print(printer, ".");
     }

@@ -41,7 +41,8 @@ static void name_source(Printer *printer, Source *source)
         const char *column = source->columns.items[i].name;
         if (column != NULL && source->relation == NULL)
             column = take_name(&printer->arena, &columns, column);
-        *printer_meaning(printer, source->first_column + i) = (Meaning){NULL, name, column, source};
+        *printer_meaning(printer, source->first_column + i) =
+            (Meaning){NULL, name, column, .source = source};
     }
 }
 

@@ -15,6 +15,7 @@ typedef struct Meaning {
     const char *qualifier;
     const char *name;
     const Source *source;
+    bool is_of_row; /* That an expression is about: only its subqueries qualify it. */
 } Meaning;
 
 typedef struct Printer {

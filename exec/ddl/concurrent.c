@@ -99,9 +99,9 @@ static Status fill(Ddl *ddl, const Object *object, Error *err)
     TRY(index_describe(ddl, object, &filler.table, &index, err));
     workspace_open(&filler.workspace, ddl->context, filler.table->column_count);
     filler.scan = table_scan_create();
-    Oid before = context_borrow_role(ddl->context, filler.table->owner);
+    Confinement confinement = context_restrict(ddl->context, filler.table->owner);
     Status status = fill_all(&filler, index, err);
-    context_borrow_role(ddl->context, before);
+    context_unrestrict(ddl->context, confinement);
     table_scan_destroy(filler.scan);
     workspace_close(&filler.workspace);
     return status;

@@ -1,5 +1,6 @@
 #include "exec/ddl/extension.h"
 
+#include "exec/ddl/access.h"
 #include "exec/ddl/names.h"
 #include "exec/ddl/statements.h"
 #include "exec/introspect/extensions.h"
@@ -25,7 +26,7 @@ Status extension_open(Ddl *ddl, const char *name, LockMode mode, Object **extens
         TRY(store_read_locked(ddl->store, (*extension)->oid, mode, ddl->arena, extension, err));
     if (*extension == NULL)
         return error_raise(err, SQLSTATE_UNDEFINED_OBJECT, "extension \"%s\" does not exist", name);
-    return STATUS_OK;
+    return ddl_require_owner(ddl, *extension, err);
 }
 
 static Status create_member(Ddl *ddl, const Object *extension, const char *schema,
@@ -59,6 +60,13 @@ Status extension_create(Ddl *ddl, const AstCreateNamed *syntax, Error *err)
     if (extension != NULL || known->functions == NULL) {
         error_set(err, SQLSTATE_DUPLICATE_OBJECT, "extension \"%s\" already exists", known->name);
         return syntax->if_not_exists ? ddl_skip(ddl, err) : STATUS_ERROR;
+    }
+    if (catalog_require_on(ddl_catalog(ddl), ddl->store->database, PRIVILEGE_CREATE, err) !=
+        STATUS_OK) {
+        error_set(err, SQLSTATE_INSUFFICIENT_PRIVILEGE,
+                  "permission denied to create extension \"%s\"", known->name);
+        return with_hint(
+            err, "Must have CREATE privilege on current database to create this extension.");
     }
     AstName place = {.name = known->name, .position = -1};
     for (int i = 0; i < syntax->options.count; i++) {

@@ -184,12 +184,12 @@ Status materialized_view_refresh(Ddl *ddl, const AstRefresh *syntax, Error *err)
     }
     if (syntax->with_no_data)
         return STATUS_OK;
-    Oid before = context_borrow_role(ddl->context, view->owner);
+    Confinement confinement = context_restrict(ddl->context, view->owner);
     BoundStatement bound;
     uint64_t count;
     Status status = bind_stored_query(ddl->context, view->query, ddl->arena, &bound, err);
     if (status == STATUS_OK)
         status = fill(ddl, view->oid, &bound, &count, err);
-    context_borrow_role(ddl->context, before);
+    context_unrestrict(ddl->context, confinement);
     return status;
 }

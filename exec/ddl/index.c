@@ -240,10 +240,9 @@ Status index_build(Ddl *ddl, const Object *index, Error *err)
     const Relation *table;
     const Index *described;
     TRY(index_describe(ddl, index, &table, &described, err));
-    /* Its keys may call the owner's functions, which must not run as whoever is rebuilding it. */
-    Oid before = context_borrow_role(ddl->context, table->owner);
+    Confinement confinement = context_restrict(ddl->context, table->owner);
     Status status = maintain_build_index(ddl->context, table, described, err);
-    context_borrow_role(ddl->context, before);
+    context_unrestrict(ddl->context, confinement);
     return status;
 }
 

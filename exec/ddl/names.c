@@ -190,6 +190,7 @@ static Status require_creation(Ddl *ddl, const Object *schema, Error *err)
     Catalog *catalog = ddl_catalog(ddl);
     if (!schema->is_temporary)
         return catalog_require_on(catalog, schema->oid, PRIVILEGE_CREATE, err);
+    TRY(context_require_unrestricted(ddl->context, "create temporary table", err));
     if (catalog_require_on(catalog, ddl->store->database, PRIVILEGE_TEMPORARY, err) == STATUS_OK)
         return STATUS_OK;
     return error_raise(err, SQLSTATE_INSUFFICIENT_PRIVILEGE,

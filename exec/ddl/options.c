@@ -184,10 +184,25 @@ Status options_require_distinct(AstOptionList options, Error *err)
     return STATUS_OK;
 }
 
+/* What only a superuser could have set, stays for anyone else. */
+static void reset_settings(Ddl *ddl, StringList *settings, Error *err)
+{
+    int kept = 0;
+    for (int i = 0; i < settings->count; i++) {
+        const char *assignment = settings->items[i];
+        const char *name =
+            arena_string(ddl->arena, bytes_make(assignment, strcspn(assignment, "=")));
+        if (context_check_setting(ddl->context, name, NULL, err) != STATUS_OK &&
+            error_is(err, SQLSTATE_INSUFFICIENT_PRIVILEGE))
+            settings->items[kept++] = assignment;
+    }
+    settings->count = kept;
+}
+
 Status options_put_setting(Ddl *ddl, Object *object, const AstSetting *setting, Error *err)
 {
     if (setting->name == NULL) {
-        object->options.count = 0;
+        reset_settings(ddl, &object->options, err);
         return STATUS_OK;
     }
     const char *value;
@@ -195,8 +210,9 @@ Status options_put_setting(Ddl *ddl, Object *object, const AstSetting *setting, 
                              err));
     if (setting->from_current)
         value = context_setting(ddl->context, setting->name, ddl->arena);
-    if (value != NULL)
-        TRY(context_check_setting(ddl->context, setting->name, value, err));
+    if (context_check_setting(ddl->context, setting->name, value, err) != STATUS_OK &&
+        (value != NULL || error_is(err, SQLSTATE_INSUFFICIENT_PRIVILEGE)))
+        return STATUS_ERROR;
     char *name = arena_copy_string(ddl->arena, setting->name);
     for (char *letter = name; *letter != '\0'; letter++)
         *letter = (char)ascii_lower(*letter);

@@ -54,7 +54,7 @@ static bool is_owned_by(const Object *object, Oid role)
 {
     return object->owner == role && object->parent == OID_NONE &&
            (object_dependency(object, DEPENDENCY_INTERNAL) == NULL ||
-            object_is_relation(object, RELATION_SEQUENCE));
+            object->class == OBJECT_ROUTINE || object_is_relation(object, RELATION_SEQUENCE));
 }
 
 static bool is_target_of(const Object *object, Oid role)
@@ -254,7 +254,8 @@ Status owned_drop(Ddl *ddl, const AstRoleRemoval *syntax, Error *err)
             if (!is_owned_by(object, role)) {
                 if (ties_to(ddl, role, (ObjectList){&object, 1, 0}).count > 0)
                     TRY(cut_ties(ddl, role, object->oid, &doomed, err));
-            } else if (object->class != OBJECT_DATABASE && sequence_ownership(object) == NULL) {
+            } else if (object->class != OBJECT_DATABASE && sequence_ownership(object) == NULL &&
+                       object_dependency(object, DEPENDENCY_INTERNAL) == NULL) {
                 LIST_APPEND(ddl->arena, &doomed, (Address){object->oid, 0});
             }
         }

@@ -1,5 +1,6 @@
 #include "exec/ddl/trigger.h"
 
+#include "exec/ddl/access.h"
 #include "exec/ddl/names.h"
 #include "exec/ddl/relation.h"
 #include "exec/routine/routine.h"
@@ -47,7 +48,7 @@ static Status find_function(Ddl *ddl, const AstName *name, Oid *oid, Error *err)
             continue;
         *oid = function->oid;
         if (function->result == TYPE_TRIGGER)
-            return STATUS_OK;
+            return catalog_require_on(ddl_catalog(ddl), *oid, PRIVILEGE_EXECUTE, err);
         return error_raise(err, SQLSTATE_INVALID_OBJECT_DEFINITION,
                            "function %s must return type trigger", name_text(ddl, name));
     }
@@ -137,11 +138,13 @@ Status trigger_create(Ddl *ddl, const AstCreateTrigger *syntax, Error *err)
     const Relation *table;
     Object *parent;
     Object *object;
-    TRY(name_open_own_relation(ddl, &syntax->table, LOCK_SHARE_ROW_EXCLUSIVE, &table, err));
+    TRY(name_open_permitted_relation(ddl, &syntax->table, LOCK_SHARE_ROW_EXCLUSIVE,
+                                     PRIVILEGE_TRIGGER, &table, err));
     TRY(check_subject(table, &syntax->trigger, err));
     TRY(ddl_read(ddl, table->oid, &parent, err));
     const Trigger *old = trigger_named(table, syntax->trigger.name);
     if (old != NULL && syntax->or_replace && !old->is_constraint) {
+        TRY(ddl_require_owner(ddl, parent, err));
         TRY(ddl_edit(ddl, old->oid, &object, err));
         object->dependencies.count = 0;
     } else {
@@ -160,6 +163,7 @@ Status trigger_create(Ddl *ddl, const AstCreateTrigger *syntax, Error *err)
         const Relation *other;
         TRY(ddl_open_relation(ddl->context, &syntax->other_table, LOCK_ACCESS_SHARE, false, &other,
                               err));
+        TRY(catalog_require_on(ddl_catalog(ddl), other->oid, PRIVILEGE_TRIGGER, err));
         object->trigger.other_table = other->oid;
         ddl_depend(ddl, object, DEPENDENCY_AUTO, other->oid, -1);
     }
@@ -182,8 +186,15 @@ Status triggers_switch(Ddl *ddl, Oid oid, const AstAlterAction *action, Error *e
         TRY(store_update(ddl->store, object, err));
     }
     /* In PostgreSQL, ALL includes the triggers that enforce foreign keys. Loaders rely on that. */
-    if (!action->cascade || (table->constraints.count == 0 && table->referenced_by.count == 0))
+    if (!action->cascade)
         return STATUS_OK;
+    bool has_foreign_keys = table->referenced_by.count > 0;
+    for (int i = 0; i < table->constraints.count; i++)
+        has_foreign_keys |= table->constraints.items[i]->kind == CONSTRAINT_FOREIGN_KEY;
+    if (!has_foreign_keys && action->trigger_mode == FIRES_NEVER)
+        return STATUS_OK;
+    TRY(ddl_require_right(ddl, !has_foreign_keys,
+                          "permission denied: a foreign key's trigger is a system trigger", err));
     TRY(ddl_edit(ddl, oid, &object, err));
     object->relation.ignores_foreign_keys = action->trigger_mode == FIRES_NEVER;
     return store_update(ddl->store, object, err);

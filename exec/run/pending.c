@@ -210,6 +210,8 @@ Status queue_trigger(Context *context, const Relation *table, const Trigger *tri
 {
     Subject subject = {trigger->oid, table->oid, trigger->is_deferrable,
                        trigger->initially_deferred};
+    if (is_deferred(context->pending_checks, subject))
+        TRY(context_require_unrestricted(context, "fire deferred trigger", err));
     Buffer *record = begin_record(context, CHECK_TRIGGER, subject);
     buffer_append_byte(record, event);
     buffer_append_le16(record, table->column_count);

@@ -211,10 +211,22 @@ static const struct {
     [STATEMENT_CHECKPOINT] = {.run = command_checkpoint},
 };
 
+static bool outlasts_transaction(const AstStatement *syntax)
+{
+    AstStatementKind kind = syntax->kind;
+    return kind == STATEMENT_PREPARE || kind == STATEMENT_DEALLOCATE || kind == STATEMENT_DISCARD ||
+           kind == STATEMENT_LISTEN || kind == STATEMENT_UNLISTEN ||
+           (kind == STATEMENT_DECLARE && syntax->declare.with_hold);
+}
+
 Status command_run(Session *session, Command *command, Error *err)
 {
     AstStatementKind kind = command->syntax->kind;
     command->tag = (Tag){.text = command->syntax->tag};
+    if (session->context.is_restricted && outlasts_transaction(command->syntax))
+        return context_require_unrestricted(
+            &session->context, arena_format(command->arena, "execute %s", command->syntax->tag),
+            err);
     context_refresh_catalog(&session->context);
     Utility utility = {command->arena, {0}, session->routines.innermost, session->utility};
     session->utility = &utility;

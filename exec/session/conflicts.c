@@ -119,7 +119,9 @@ static void describe_subject(Session *session, const Dependency *edge, Arena *ar
             context, table, identifying_columns(table, edge->tree, arena), row, arena);
     /* It holds the values that its reader searched for. */
     bool may_see_filters = false;
-    bool is_own_filter = edge->first_backend == context->backend;
+    bool is_own_filter =
+        context->backend ==
+        (edge->kind == DEPENDENCY_READ_WRITE ? edge->first_backend : edge->second_backend);
     catalog_acts_as(context->catalog, table->owner, &may_see_filters, &ignored);
     if ((is_own_filter || may_see_filters) && edge->filter != NULL &&
         scan_filter_deparse(context, edge->filter, edge->operands, table, &text, &ignored) ==

@@ -4,6 +4,7 @@
 
 #include "catalog/authority.h"
 #include "catalog/lookup.h"
+#include "exec/session/configure.h"
 #include "exec/session/state.h"
 
 /* The number of either setting is a role's OID, with this if it was a superuser when it was set. */
@@ -115,6 +116,30 @@ void identity_apply(Session *session)
     if (settings_number(settings, SETTING_IS_SUPERUSER) != is_superuser)
         settings_put(settings, SETTING_IS_SUPERUSER, (SettingValue){.number = is_superuser},
                      SOURCE_DEFAULT);
+}
+
+Confinement context_restrict(Context *context, Oid owner)
+{
+    Confinement confinement = {context_borrow_role(context, owner),
+                               settings_mark(&context->session->settings), context->is_restricted};
+    context->is_restricted = true;
+    return confinement;
+}
+
+void context_unrestrict(Context *context, Confinement confinement)
+{
+    settings_rollback_to(&context->session->settings, confinement.settings_mark);
+    configure_apply(context->session);
+    context->is_restricted = confinement.was_restricted;
+    context_borrow_role(context, confinement.borrowed_role);
+}
+
+Status context_require_unrestricted(const Context *context, const char *action, Error *err)
+{
+    if (!context->is_restricted)
+        return STATUS_OK;
+    return error_raise(err, SQLSTATE_INSUFFICIENT_PRIVILEGE,
+                       "cannot %s within security-restricted operation", action);
 }
 
 Status identity_check_change(Session *session, const Setting *setting, Error *err)

@@ -1,28 +1,11 @@
 /* Statements in the server's log. Their parameters are never written there. */
 #include "base/log.h"
+#include "exec/parse/secret.h"
 #include "exec/session/state.h"
 
 enum {
     LOGGED_BYTES_MAX = 7000
 };
-
-static bool mentions_password(Bytes text)
-{
-    for (Bytes rest = text; rest.length > 0; rest = bytes_skip(rest, 1))
-        if (text_accept_word(&rest, "password"))
-            return true;
-    return false;
-}
-
-static Bytes before_first_string(Bytes text)
-{
-    for (size_t i = 0; i < text.length; i++) {
-        bool precedes_digit = ascii_is_digit(text_peek(bytes_skip(text, i + 1)));
-        if (text.data[i] == '\'' || (text.data[i] == '$' && !precedes_digit))
-            return bytes_make(text.data, i);
-    }
-    return text;
-}
 
 void session_log_statement(Session *session, Status status, const Error *err)
 {
@@ -37,13 +20,10 @@ void session_log_statement(Session *session, Status status, const Error *err)
     if (duration < threshold)
         return;
 
-    /* A password is a string, which may be anywhere in a routine's body. In a statement that does
-     * not parse it may be anything at all. */
-    Bytes text = session->text;
+    /* In a statement that does not parse, a password may be anything at all. */
+    Bytes text = text_before_secret(session->text);
     if (status != STATUS_OK && error_is(err, SQLSTATE_SYNTAX_ERROR))
         text.length = 0;
-    else if (mentions_password(text))
-        text = before_first_string(text);
     const char *ending = text.length < session->text.length ? "[withheld: may hold a password]"
                          : text.length > LOGGED_BYTES_MAX   ? "..."
                                                             : "";

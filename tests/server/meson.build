@@ -1,6 +1,7 @@
 # One cmocka program for each NAME_test.c. Those in `concurrent_tests` also run under TSan.
 server_tests = [
   'encoding',
+  'login',
   'plans',
   'routines',
 ]
