@@ -153,11 +153,11 @@ typedef struct Grant {
     bool is_all;
 } Grant;
 
-/* The owner, for whoever acts as the owner; else the current role's role that may grant most. */
+/* The owner, for a superuser; else the nearest of the current role's roles that may grant most. */
 static Oid choose_grantor(const Grant *grant, const Securable *whole, const Securable *part,
                           Privileges *privileges)
 {
-    if (authority_acts_as(grant->authority, whole->owner))
+    if (grant->authority->attributes.is_superuser)
         return whole->owner;
     Oid best = grant->authority->role;
     Privileges most = 0;

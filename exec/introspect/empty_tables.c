@@ -57,6 +57,8 @@ static const VirtualTable tables[] = {
         C(oprrest, REGPROC), C(oprjoin, REGPROC)),
     EMPTY(2753, "pg_opfamily",
         C(oid, OID), C(opfmethod, OID), C(opfname, NAME), C(opfnamespace, OID), C(opfowner, OID)),
+    EMPTY(6243, "pg_parameter_acl",
+        C(oid, OID), C(parname, TEXT), C(paracl, ACLITEM_ARRAY)),
     EMPTY(3350, "pg_partitioned_table",
         C(partrelid, OID), C(partstrat, CHAR), C(partnatts, INT2), C(partdefid, OID),
         C(partattrs, INT2VECTOR), C(partclass, OIDVECTOR), C(partcollation, OIDVECTOR),
