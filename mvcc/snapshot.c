@@ -25,8 +25,13 @@ static Snapshot *add_snapshot(Transaction *transaction, View view, bool is_lates
         transaction->spare_snapshots = snapshot->next;
     else
         snapshot = MEMORY_NEW(Snapshot);
-    *snapshot = (Snapshot){transaction, view, undo_boundary(&transaction->undo), is_latest,
-                           transaction->snapshots};
+    Snapshot *previous = transaction->snapshots;
+    *snapshot = (Snapshot){transaction,
+                           view,
+                           undo_boundary(&transaction->undo),
+                           is_latest,
+                           previous != NULL ? (previous->depth + 1) % UNDO_DEPTHS : 0,
+                           previous};
     transaction->snapshots = snapshot;
     announce(transaction);
     return snapshot;

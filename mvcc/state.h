@@ -55,6 +55,7 @@ struct Snapshot {
     View view;
     UndoPosition own_end; /* It sees its transaction's changes before this. */
     bool is_latest;
+    uint8_t depth; /* One more than the snapshot's before it, modulo UNDO_DEPTHS. */
     Snapshot *next;
 };
 

@@ -116,13 +116,33 @@ static void take_lock(Attempt *attempt)
         attempt->outcome = ROW_BUSY;
 }
 
+/* Finds who made the first of the transaction's changes that the snapshot misses. */
+static Status judge_missed(Attempt *attempt, Version version, Error *err)
+{
+    const Snapshot *snapshot = attempt->claim->snapshot;
+    VersionSpace space;
+    attempt->outcome = ROW_OWN_CHANGE;
+    while (version.writer == attempt->transaction->id && !(version.flags & VERSION_FIRST)) {
+        UndoRecord record;
+        UndoPosition position;
+        Frame *frame;
+        TRY(undo_read(attempt->table->btree.store, version.undo, &record, &position, &frame, err));
+        version_apply_undo(&version, record.body, &space);
+        frame_release(frame);
+        if (position < snapshot->own_end)
+            break;
+        attempt->outcome = record.depth == snapshot->depth ? ROW_OWN_CHANGE : ROW_NESTED_CHANGE;
+    }
+    return STATUS_OK;
+}
+
 static Status judge_own(Attempt *attempt, Version newest, Error *err)
 {
     bool sees;
     TRY(snapshot_sees(attempt->claim->snapshot, &newest, &sees, err));
     if (!sees || (newest.flags & VERSION_DELETED))
-        attempt->outcome = ROW_OWN_CHANGE;
-    else if (attempt->mode > mode_of(&newest))
+        return judge_missed(attempt, newest, err);
+    if (attempt->mode > mode_of(&newest))
         take_lock(attempt);
     return STATUS_OK;
 }
@@ -185,7 +205,7 @@ static Status push_version(Attempt *attempt, UndoKind kind, Version *version, Er
     transaction->scratch.length = 0;
     version_encode_undo(&transaction->scratch, old, version->payload);
     UndoRecord record = {kind, attempt->claim->table, attempt->claim->id,
-                         buffer_bytes(&transaction->scratch)};
+                         buffer_bytes(&transaction->scratch), attempt->claim->snapshot->depth};
     TRY(undo_append(&transaction->undo, &record, &version->undo, err));
     tree_count_change(transaction, attempt->table, kind == UNDO_DELETE_ROW ? -1 : 0);
     return STATUS_OK;

@@ -37,11 +37,12 @@ Status table_scan_next(TableScan *scan, const StoredRow **rows, int *count, Erro
 
 typedef enum RowOutcome {
     ROW_DONE,
-    ROW_NEWER,      /* Another transaction has committed a change. Nothing was written, but the
-                       row is now locked and `newest` holds it: check it, and claim again. */
-    ROW_GONE,       /* Another transaction has committed a delete. */
-    ROW_OWN_CHANGE, /* This transaction has changed or deleted it since the snapshot. */
-    ROW_BUSY,       /* It is locked, and the claim would not wait. */
+    ROW_NEWER,         /* Another transaction has committed a change. Nothing was written, but the
+                          row is now locked and `newest` holds it: check it, and claim again. */
+    ROW_GONE,          /* Another transaction has committed a delete. */
+    ROW_OWN_CHANGE,    /* This transaction has changed or deleted it since the snapshot. */
+    ROW_NESTED_CHANGE, /* The same, but first through a later snapshot: in a trigger, say. */
+    ROW_BUSY,          /* It is locked, and the claim would not wait. */
 } RowOutcome;
 
 /* A request to lock or change a row that `snapshot` sees. It waits for conflicting writers and

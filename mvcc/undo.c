@@ -4,7 +4,7 @@
  *     12  u32  previous page
  *     16  u32  next page
  *     24  u64  position of its first record
- *     32       records: u16 length, u8 kind, varint tree, varint row, body, u16 length again
+ *     32       records: u16 length, u8 16 * depth + kind, varint tree, varint row, body, u16 length
  */
 #include "mvcc/undo.h"
 
@@ -44,7 +44,8 @@ static UndoRecord decode(const uint8_t *page, size_t offset)
     size_t length = load_le16(page + offset);
     Reader reader =
         reader_make(bytes_make(page + offset + LENGTH_BYTES, length - 2 * LENGTH_BYTES));
-    UndoRecord record = {.kind = reader_byte(&reader)};
+    uint8_t first = reader_byte(&reader);
+    UndoRecord record = {.kind = first & 15, .depth = first >> 4};
     record.tree = reader_varint(&reader);
     record.row = reader_varint(&reader);
     record.body = reader.rest;
@@ -85,7 +86,7 @@ static Status find_room(UndoLog *log, size_t length, Frame **frame, Error *err)
 
 Status undo_append(UndoLog *log, const UndoRecord *record, UndoAddress *address, Error *err)
 {
-    uint8_t head[1 + 2 * VARINT_BYTES_MAX] = {(uint8_t)record->kind};
+    uint8_t head[1 + 2 * VARINT_BYTES_MAX] = {(uint8_t)(record->depth << 4 | record->kind)};
     size_t head_length = 1 + varint_store(head + 1, record->tree);
     head_length += varint_store(head + head_length, record->row);
     size_t length = head_length + record->body.length + 2 * LENGTH_BYTES;
@@ -121,7 +122,7 @@ Status undo_append_insert(UndoLog *log, TreeId table, RowId row, UndoAddress *ad
     } else {
         uint8_t count[RUN_COUNT_BYTES];
         store_le32(count, 1);
-        UndoRecord record = {UNDO_INSERT_ROWS, table, row, bytes_make(count, sizeof count)};
+        UndoRecord record = {UNDO_INSERT_ROWS, table, row, .body = bytes_make(count, sizeof count)};
         TRY(undo_append(log, &record, address, err));
     }
     log->run_table = table;

@@ -25,7 +25,12 @@ typedef struct UndoRecord {
     TreeId tree;
     RowId row;
     Bytes body;
+    uint8_t depth; /* Of the snapshot through which a row was updated or deleted. */
 } UndoRecord;
+
+enum {
+    UNDO_DEPTHS = 16
+};
 
 typedef struct UndoAddress {
     PageId page;

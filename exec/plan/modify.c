@@ -105,8 +105,6 @@ Status plan_modify(Planner *planner, const Query *query, PlanNode **result, Erro
     node->modify.target = (TableRows){target, COLUMN_NONE};
     node->modify.returns_rows = query->targets.count > 0;
     node->modify.is_top_level = query == planner->plan->statement->query;
-    node->modify.may_meet_row_twice =
-        !node->modify.is_top_level || query->with.count > 0 || group.items.count > 1;
     ColumnSet row = column_set_range(arena, target->first_column, target->columns.count);
     node_provides(planner, node, row);
     for (int i = 0; i < target->columns.count; i++)

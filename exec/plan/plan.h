@@ -218,7 +218,6 @@ struct PlanNode {
             Recheck recheck;
             bool returns_rows;
             bool is_top_level;
-            bool may_meet_row_twice; /* Through a join, or another write of the statement. */
         } modify;
     };
 };

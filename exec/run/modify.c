@@ -213,6 +213,9 @@ static Status change_row(Modify *modify, const Action *action, RowClaim *claim, 
         claim->table = writer->table->tree;
         claim->mode = is_update ? LOCK_FOR_NO_KEY_UPDATE : LOCK_FOR_UPDATE;
         TRY(table_lock_row(claim, err));
+        if (claim->outcome ==
+            ROW_NESTED_CHANGE) /* PostgreSQL says "updated" here even of a DELETE. */
+            return changed_by_nested_statement(QUERY_UPDATE, err);
         if (claim->outcome != ROW_DONE)
             return STATUS_OK;
     }
@@ -231,9 +234,8 @@ static Status change_row(Modify *modify, const Action *action, RowClaim *claim, 
         TRY(writer_complete_row(writer, err));
     TRY(is_update ? writer_update(writer, claim, err) : writer_delete(writer, claim, err));
     *is_written = claim->outcome == ROW_DONE;
-    return has_triggers && claim->outcome == ROW_OWN_CHANGE
-               ? changed_by_nested_statement(action->kind, err)
-               : STATUS_OK;
+    return claim->outcome == ROW_NESTED_CHANGE ? changed_by_nested_statement(action->kind, err)
+                                               : STATUS_OK;
 }
 
 static Status affected_twice(const char *command, const char *hint, Error *err)
@@ -277,7 +279,7 @@ static Status lock_conflict(Modify *modify, RowClaim *claim, bool *holds, Error 
 {
     TRY(table_lock_row(claim, err));
     *holds = false;
-    if (claim->outcome == ROW_OWN_CHANGE)
+    if (claim->outcome == ROW_OWN_CHANGE || claim->outcome == ROW_NESTED_CHANGE)
         return affected_twice("ON CONFLICT DO UPDATE",
                               "Ensure that no rows proposed for insertion within the same command "
                               "have duplicate constrained values.",
@@ -379,8 +381,6 @@ static Status write_matched(Modify *modify, bool *is_written, Error *err)
                            buffer_bytes(claim.newest), err));
         TRY(rechecker_test(&modify->rechecker, &qualifies, err));
     }
-    if (claim.outcome == ROW_OWN_CHANGE && !node->modify.may_meet_row_twice)
-        return changed_by_nested_statement(node->modify.kind, err);
     if (claim.outcome == ROW_OWN_CHANGE && node->modify.kind == QUERY_MERGE)
         return affected_twice(
             "MERGE", "Ensure that not more than one source row matches any one target row.", err);
