@@ -52,6 +52,8 @@ Status engine_open(const EngineOptions *options, Engine **engine, Error *err)
     timeline_init(&opened->timeline);
     forest_init(&opened->forest, &opened->store);
     opened->locks = lock_manager_create();
+    lock_manager_set_policy(opened->locks, options->deadlock_policy);
+    range_table_init(&opened->ranges);
     opened->serial_graph = serial_graph_create(SERIAL_LIMITS_DEFAULT);
     opened->log_bytes_max = options->log_bytes_max;
     opened->handles_left = options->transactions_max;

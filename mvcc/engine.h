@@ -7,6 +7,7 @@
 
 #include "base/fs.h"
 #include "base/interrupt.h"
+#include "mvcc/lock.h"
 
 typedef struct Engine Engine;
 
@@ -25,6 +26,7 @@ typedef struct EngineOptions {
     uint64_t log_bytes_max; /* max_wal_size: checkpoints keep the log near this. */
     int transactions_max;   /* How many Transaction handles may exist at once. */
     bool manual_upkeep;     /* No background threads: a test calls checkpoint and purge itself. */
+    DeadlockPolicy deadlock_policy;
 } EngineOptions;
 
 /* Initialises a missing or empty directory, and recovers an existing one. Fails if another

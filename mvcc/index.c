@@ -139,15 +139,23 @@ static Status change(Transaction *transaction, TreeId id, Entry entry, RowId *ho
     return transaction_log(transaction, (RedoChange){kind, id, entry.id, entry.key}, err);
 }
 
+static Status insert(Transaction *transaction, TreeId index, Entry entry, RowId *holder, Error *err)
+{
+    RangeTable *ranges = &transaction->engine->ranges;
+    TRY(range_await(ranges, transaction->locker, index, entry.key, err));
+    TRY(change(transaction, index, entry, holder, err));
+    return range_await(ranges, transaction->locker, index, entry.key, err);
+}
+
 Status index_insert(Transaction *transaction, TreeId index, Bytes key, RowId id, Error *err)
 {
-    return change(transaction, index, (Entry){.key = key, .id = id}, NULL, err);
+    return insert(transaction, index, (Entry){.key = key, .id = id}, NULL, err);
 }
 
 Status index_insert_unique(Transaction *transaction, TreeId index, Bytes key, RowId id,
                            RowId *holder, Error *err)
 {
-    return change(transaction, index, (Entry){.key = key, .id = id}, holder, err);
+    return insert(transaction, index, (Entry){.key = key, .id = id}, holder, err);
 }
 
 Status index_remove(Transaction *transaction, TreeId index, Bytes key, RowId id, Error *err)

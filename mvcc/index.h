@@ -41,6 +41,9 @@ typedef struct KeyRange {
     bool high_exclusive;
 } KeyRange;
 
+/* Whether `key` is before the range (-1), in it (0) or after it (1). */
+int key_range_locate(const KeyRange *range, Bytes key);
+
 typedef struct IndexEntry {
     Bytes key;
     RowId id;

@@ -25,6 +25,18 @@ struct IndexScan {
     uint8_t keys[PAGE_BYTES];
 };
 
+static int compare_to_bound(Bytes key, Bytes bound)
+{
+    return bytes_compare(bytes_make(key.data, MIN(key.length, bound.length)), bound);
+}
+
+int key_range_locate(const KeyRange *range, Bytes key)
+{
+    if (compare_to_bound(key, range->low) < (int)range->low_exclusive)
+        return -1;
+    return compare_to_bound(key, range->high) > -(int)range->high_exclusive;
+}
+
 IndexScan *index_scan_create(void)
 {
     IndexScan *scan = memory_allocate(sizeof *scan);

@@ -52,6 +52,16 @@ typedef enum LockScope {
     LOCK_SCOPE_SESSION, /* Counted, and held until released as often as it was taken. */
 } LockScope;
 
+/* What happens when one locking transaction (mvcc/locking.h) would wait for another. */
+typedef enum DeadlockPolicy {
+    DEADLOCK_DETECT,     /* It waits, unless that would close a cycle. */
+    DEADLOCK_WAIT_DIE,   /* It fails if it is the younger. */
+    DEADLOCK_WOUND_WAIT, /* If it is the older, the other is wounded: see locker_check_wound(). */
+} DeadlockPolicy;
+
+/* Fails with 40P01 if the transaction is in an older one's way, as all its waits then do. */
+Status locker_check_wound(Locker *locker, Error *err);
+
 /* Waits if need be. Fails on a deadlock, on the lock timeout (55P03) and on an interrupt. */
 Status lock_acquire(Locker *locker, LockTag tag, LockMode mode, LockScope scope, Error *err);
 

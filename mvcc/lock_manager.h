@@ -25,6 +25,9 @@ typedef struct LockManager LockManager;
 
 LockManager *lock_manager_create(void);
 
+/* Before there is any locker. */
+void lock_manager_set_policy(LockManager *manager, DeadlockPolicy policy);
+
 /* Every locker must have been destroyed. */
 void lock_manager_destroy(LockManager *manager);
 
@@ -33,6 +36,10 @@ Locker *locker_create(LockManager *manager, int32_t backend, Interrupt *interrup
 /* Releases all its locks. The memory lasts as long as the manager, so a late lock_watch() by
  * another thread is harmless. */
 void locker_destroy(Locker *locker);
+
+/* Puts the transaction under the deadlock policy. It is the youngest, unless the last one that took
+ * an age here failed with 40P01: then it is as old as that was, so that retries cannot starve. */
+void locker_take_age(Locker *locker);
 
 LockMark lock_mark(Locker *locker);
 

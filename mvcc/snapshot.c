@@ -61,7 +61,7 @@ Status transaction_defer(Transaction *transaction, Error *err)
 
 Snapshot *snapshot_take(Transaction *transaction)
 {
-    if (transaction->isolation == ISOLATION_READ_COMMITTED)
+    if (!transaction_keeps_snapshot(transaction))
         return add_snapshot(transaction, look(transaction), false);
     if (!transaction->has_view)
         fix_view(transaction);
@@ -76,6 +76,16 @@ Snapshot *snapshot_take_latest(Transaction *transaction)
 Snapshot *snapshot_take_after(const Snapshot *snapshot)
 {
     return add_snapshot(snapshot->transaction, snapshot->view, snapshot->is_latest);
+}
+
+void snapshot_advance(const Snapshot *snapshot)
+{
+    Transaction *transaction = snapshot->transaction;
+    Snapshot *own = transaction->snapshots;
+    while (own != snapshot)
+        own = own->next;
+    own->view = look(transaction);
+    announce(transaction);
 }
 
 static void make_spare(Transaction *transaction, Snapshot **link)

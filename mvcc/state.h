@@ -4,6 +4,7 @@
 #include "mvcc/directory.h"
 #include "mvcc/forest.h"
 #include "mvcc/lock_manager.h"
+#include "mvcc/range_lock.h"
 #include "mvcc/redo.h"
 #include "mvcc/serial/serial.h"
 #include "mvcc/version.h"
@@ -22,6 +23,7 @@ struct Engine {
     Forest forest;
     Directory directory;
     LockManager *locks;
+    RangeTable ranges;
     SerialGraph *serial_graph;
     uint64_t log_bytes_max;
 
@@ -77,6 +79,11 @@ struct Transaction {
     Snapshot *snapshots; /* Newest first. */
     Snapshot *spare_snapshots;
 
+    bool is_locking; /* See mvcc/locking.h. */
+    RangeSet ranges;
+    Buffer locked_tables; /* TreeIds. */
+    IndexScan *locking_scan;
+
     UndoLog undo;
     Redo redo;
     Lsn counters_end;    /* The log must be durable to here for the numbers it has drawn. */
@@ -105,6 +112,12 @@ bool transaction_watch(Transaction *transaction, TransactionId writer, LockWatch
 
 /* For the engine's last moments. */
 void transaction_free(Transaction *transaction);
+
+/* Releases what locking_begin() and locking_protect() took, but for the lock manager's locks. */
+void locking_end(Transaction *transaction);
+
+/* Has the snapshot see all that is committed by now, and no more of its own changes. */
+void snapshot_advance(const Snapshot *snapshot);
 
 /* Releases all its snapshots, and the view they share. */
 void snapshots_end(Transaction *transaction);

@@ -24,7 +24,7 @@ static Status append_row(Transaction *transaction, Tree *table, Bytes row, RowId
         status = undo_append_insert(&transaction->undo, table->id, *id, &version.undo, err);
         if (status == STATUS_OK) {
             version_put(&cursor, key, version);
-            atomic_store_explicit(&table->next_row_id, *id + 1, memory_order_release);
+            atomic_store(&table->next_row_id, *id + 1);
             tree_count_change(transaction, table, 1);
         } else {
             version_free_overflow(table->btree.store, &table->btree, version);
@@ -39,12 +39,15 @@ Status table_insert(Transaction *transaction, TreeId table, Bytes row, RowId *id
     Tree *tree;
     TRY(memory_check_size(row.length, err));
     TRY(forest_require(&transaction->engine->forest, table, TREE_TABLE, &tree, err));
+    RangeTable *ranges = &transaction->engine->ranges;
+    TRY(range_await(ranges, transaction->locker, table, (Bytes){0}, err));
     transaction_writer(transaction);
     gate_enter(&transaction->pass);
     Status status = append_row(transaction, tree, row, id, err);
     gate_leave(&transaction->pass);
     TRY(status);
-    return transaction_log(transaction, (RedoChange){REDO_INSERT_ROW, table, *id, row}, err);
+    TRY(transaction_log(transaction, (RedoChange){REDO_INSERT_ROW, table, *id, row}, err));
+    return range_await(ranges, transaction->locker, table, (Bytes){0}, err);
 }
 
 typedef enum Intent {
@@ -98,8 +101,7 @@ static Status misses_conflict(const Attempt *attempt, Version version, bool *mis
 static Status overtaken(Attempt *attempt, bool is_deleted, Error *err)
 {
     attempt->outcome = is_deleted ? ROW_GONE : ROW_NEWER;
-    if (attempt->transaction->isolation == ISOLATION_READ_COMMITTED ||
-        attempt->claim->snapshot->is_latest)
+    if (!transaction_keeps_snapshot(attempt->transaction) || attempt->claim->snapshot->is_latest)
         return STATUS_OK;
     return error_raise(err, SQLSTATE_SERIALIZATION_FAILURE,
                        "could not serialize access due to concurrent %s",
@@ -165,7 +167,7 @@ static Status judge(Attempt *attempt, Error *err)
         attempt->writer.mode = mode_of(&version);
         attempt->has_writer = lock_modes_conflict(attempt->mode, attempt->writer.mode);
         /* What is committed lies beneath. It matters unless we will wait, and then look again. */
-        bool may_fail = attempt->transaction->isolation != ISOLATION_READ_COMMITTED;
+        bool may_fail = transaction_keeps_snapshot(attempt->transaction);
         TransactionId writer = version.writer;
         while (version.writer == writer) {
             if ((attempt->has_writer && !may_fail) || (version.flags & VERSION_FIRST)) {

@@ -68,6 +68,7 @@ void transaction_free(Transaction *transaction)
     buffer_release(&transaction->new_counters);
     buffer_release(&transaction->old_row);
     buffer_release(&transaction->scratch);
+    index_scan_destroy(transaction->locking_scan);
     memory_free(transaction);
 }
 
@@ -105,6 +106,11 @@ void transaction_set_isolation(Transaction *transaction, Isolation isolation)
 Isolation transaction_isolation(const Transaction *transaction)
 {
     return transaction->isolation;
+}
+
+bool transaction_keeps_snapshot(const Transaction *transaction)
+{
+    return transaction->isolation != ISOLATION_READ_COMMITTED && !transaction->is_locking;
 }
 
 /* Recovery learns of ids from commits, but one that is shown may never commit. */
@@ -177,6 +183,8 @@ static void finish(Transaction *transaction, bool is_committed)
     transaction->counters_end = 0;
     snapshots_end(transaction);
     serial_end(transaction->serializer);
+    if (transaction->is_locking)
+        locking_end(transaction);
     lock_release_transaction(transaction->locker);
 }
 
@@ -291,5 +299,6 @@ void transaction_rollback_to(Transaction *transaction, Savepoint savepoint)
     for (Snapshot *each = transaction->snapshots; each != NULL; each = each->next)
         each->own_end = MIN(each->own_end, savepoint.undo_end);
     serial_roll_back_to(transaction->serializer, savepoint.footprint_end);
-    lock_release_to(transaction->locker, savepoint.locks);
+    lock_release_to(transaction->locker,
+                    transaction->is_locking ? lock_mark(transaction->locker) : savepoint.locks);
 }

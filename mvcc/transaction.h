@@ -47,6 +47,9 @@ void transaction_begin(Transaction *transaction, Isolation isolation);
 void transaction_set_isolation(Transaction *transaction, Isolation isolation);
 Isolation transaction_isolation(const Transaction *transaction);
 
+/* Whether all its statements see the same commits, so that it cannot write over a later one. */
+bool transaction_keeps_snapshot(const Transaction *transaction);
+
 /* For a serializable transaction that will not write, before its first snapshot_take(): waits for
  * a snapshot that can be part of no cycle, so that the transaction cannot fail to serialize. */
 Status transaction_defer(Transaction *transaction, Error *err);
@@ -73,10 +76,11 @@ typedef struct Savepoint {
 
 Savepoint transaction_savepoint(Transaction *transaction);
 
-/* Undoes the changes and releases the locks since `savepoint`, which stays valid. */
+/* Undoes the changes since `savepoint`, which stays valid. Releases the locks taken since, unless
+ * the transaction is locking. */
 void transaction_rollback_to(Transaction *transaction, Savepoint savepoint);
 
-/* For one statement. Above READ COMMITTED, all see the commits that the first one saw. */
+/* For one statement. See transaction_keeps_snapshot(). */
 Snapshot *snapshot_take(Transaction *transaction);
 
 /* Sees everything committed by now, at any isolation level, and does not count as the first

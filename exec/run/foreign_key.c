@@ -129,7 +129,7 @@ Status foreign_key_follow_parent(Context *context, const Relation *child,
     /* The default may be the very key that is gone. */
     if (action == ACTION_SET_DEFAULT)
         return forbid_orphans(context, &link, keys, true, err);
-    if (transaction_isolation(context->transaction) == ISOLATION_READ_COMMITTED ||
+    if (!transaction_keeps_snapshot(context->transaction) ||
         (is_update && key_stays_equal(&link, keys)))
         return STATUS_OK;
 

@@ -259,7 +259,7 @@ static Status skip_conflict(Modify *modify, RowId holder, Error *err)
 {
     Workspace *workspace = modify->base.workspace;
     Transaction *transaction = workspace->context->transaction;
-    if (transaction_isolation(transaction) == ISOLATION_READ_COMMITTED)
+    if (!transaction_keeps_snapshot(transaction))
         return STATUS_OK;
     bool is_seen;
     bool exists;

@@ -3,6 +3,7 @@
 #include "base/hash.h"
 #include "exec/run/operator.h"
 #include "exec/run/violation.h"
+#include "mvcc/locking.h"
 #include "mvcc/serial/serial.h"
 
 SerialTable predicate_table(const Context *context, const Relation *table)
@@ -72,18 +73,47 @@ Status read_recorder_start(ReadRecorder *recorder, Error *err)
         recorder->pattern = (Read){table->tree, .is_for_presence = reads_only_keys(recorder->node)};
         recorder->is_prepared = true;
     }
-    recorder->pattern.timing =
-        snapshot_is_latest(workspace->snapshot) ? READ_LATEST : READ_AT_SNAPSHOT;
-    return scan_filter_bind(&recorder->filter, &recorder->pattern, err);
+    /* The check of a constraint takes the locks that it needs itself. */
+    bool is_check = snapshot_is_latest(workspace->snapshot);
+    Read *pattern = &recorder->pattern;
+    pattern->is_locked = !is_check && transaction_is_locking(workspace->context->transaction);
+    pattern->timing = is_check || pattern->is_locked ? READ_LATEST : READ_AT_SNAPSHOT;
+    return scan_filter_bind(&recorder->filter, pattern, err);
 }
 
-void read_recorder_add(ReadRecorder *recorder, const IndexProbe *probe, KeyRange range)
+static Status lock_read(const ReadRecorder *recorder, const IndexProbe *probe, KeyRange range,
+                        Error *err)
+{
+    const PlanNode *node = recorder->node;
+    const Source *source = node->scan.table.source;
+    if (node->scan.cursor != NULL) /* The cursor has locked its row. */
+        return STATUS_OK;
+
+    /* Two that shared a row before they changed it would deadlock. */
+    bool is_target = node->scan.table.row_id != COLUMN_NONE && source->row_lock == LOCK_NONE;
+    Oid database = catalog_database(recorder->workspace->context->catalog);
+    LockingRead read = {
+        .snapshot = recorder->workspace->snapshot,
+        .relation = relation_lock_tag(database, source->relation->oid),
+        .table = source->relation->tree,
+        .index = probe != NULL ? probe->index->tree : TREE_NONE,
+        .range = range,
+        .is_unique = probe != NULL && probe->is_point,
+        .mode = is_target ? LOCK_FOR_NO_KEY_UPDATE : MAX(source->row_lock, LOCK_FOR_SHARE),
+    };
+    return locking_protect(&read, err);
+}
+
+Status read_recorder_add(ReadRecorder *recorder, const IndexProbe *probe, KeyRange range,
+                         Error *err)
 {
     Serializer *serializer = transaction_serializer(recorder->workspace->context->transaction);
     Footprint *footprint = serial_footprint(serializer);
     if (footprint == NULL || !recorder->is_prepared)
-        return;
+        return STATUS_OK;
     Read read = recorder->pattern;
+    if (read.is_locked)
+        TRY(lock_read(recorder, probe, range, err));
     read.range = range;
     if (probe != NULL) {
         read.tree = probe->index->tree;
@@ -92,6 +122,7 @@ void read_recorder_add(ReadRecorder *recorder, const IndexProbe *probe, KeyRange
     recorder->open = footprint_add_read(footprint, recorder->table, &read);
     recorder->is_backward = probe != NULL && probe->backward;
     recorder->generation = serial_generation(serializer);
+    return STATUS_OK;
 }
 
 void read_recorder_cut(ReadRecorder *recorder, Bytes last_key)
@@ -134,25 +165,34 @@ Status predicate_note_change(TableWriter *writer, RowId id, bool had_row, const 
     return STATUS_OK;
 }
 
-static void note_key(const TableWriter *writer, const Index *index, Bytes key, ReadTiming timing,
-                     bool is_for_presence)
+/* `read.is_locked` says whether a locking transaction would have locked what it found. */
+static void note_key(const TableWriter *writer, const Index *index, Bytes key, Read read)
 {
     Context *context = writer->workspace->context;
     Footprint *footprint = footprint_for(context, writer->table);
     if (footprint == NULL)
         return;
-    Read read = {index->tree, {.low = key, .high = key}, true, is_for_presence, .timing = timing};
+    read.tree = index->tree;
+    read.range = (KeyRange){.low = key, .high = key};
+    read.is_point = true;
+    read.is_locked &= transaction_is_locking(context->transaction);
+    read.timing = read.is_locked ? READ_LATEST : read.timing;
     footprint_add_read(footprint, predicate_table(context, writer->table), &read);
 }
 
-void predicate_note_unique_check(const TableWriter *writer, const Index *index, Bytes key)
+void predicate_note_unique_check(const TableWriter *writer, const Index *index, Bytes key,
+                                 RowId holder)
 {
-    note_key(writer, index, key, READ_LATEST, true);
+    note_key(writer, index, key,
+             (Read){.is_for_presence = true, .timing = READ_LATEST, .is_locked = holder != 0});
 }
 
 void predicate_note_conflict(const TableWriter *writer, const Index *index, Bytes key)
 {
-    note_key(writer, index, key, READ_AT_SNAPSHOT, writer->old_row == NULL);
+    note_key(writer, index, key,
+             (Read){.is_for_presence = writer->old_row == NULL,
+                    .timing = READ_AT_SNAPSHOT,
+                    .is_locked = true});
 }
 
 Status predicate_check_violation(const TableWriter *writer, const Index *index, Bytes key,

@@ -1,4 +1,5 @@
-/* exec/run/predicate.h: tells validation what a serializable transaction reads and writes.
+/* exec/run/predicate.h: tells validation what a serializable transaction reads and writes, and
+ * under two-phase locking takes the locks for its reads.
  *
  * At other levels, and for temporary tables, these functions do nothing.
  */
@@ -34,7 +35,8 @@ Status read_recorder_start(ReadRecorder *recorder, Error *err);
 
 /* The scan goes on to `range` of the probe's index or, if `probe` is NULL, of the table's own tree.
  */
-void read_recorder_add(ReadRecorder *recorder, const IndexProbe *probe, KeyRange range);
+Status read_recorder_add(ReadRecorder *recorder, const IndexProbe *probe, KeyRange range,
+                         Error *err);
 
 /* If `open` is set: the scan has stopped in that range, having gone as far as `last_key`. */
 void read_recorder_cut(ReadRecorder *recorder, Bytes last_key);
@@ -43,8 +45,9 @@ void read_recorder_cut(ReadRecorder *recorder, Bytes last_key);
 Status predicate_note_change(TableWriter *writer, RowId id, bool had_row, const Bytes *new_row,
                              Error *err);
 
-/* A unique check has asked who has `key` now. */
-void predicate_note_unique_check(const TableWriter *writer, const Index *index, Bytes key);
+/* A unique check has asked who has `key` now, and found `holder` or zero. */
+void predicate_note_unique_check(const TableWriter *writer, const Index *index, Bytes key,
+                                 RowId holder);
 
 /* ON CONFLICT has found the row with `key`, and will use it only as the snapshot shows it. */
 void predicate_note_conflict(const TableWriter *writer, const Index *index, Bytes key);

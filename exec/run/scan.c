@@ -76,7 +76,7 @@ static Status table_start(Operator *self, Error *err)
     Scan *scan = (Scan *)self;
     stop(scan);
     TRY(read_recorder_start(&scan->recorder, err));
-    read_recorder_add(&scan->recorder, NULL, (KeyRange){0});
+    TRY(read_recorder_add(&scan->recorder, NULL, (KeyRange){0}, err));
     table_scan_start(scan->table_scan, self->workspace->snapshot, scan->table->tree, 0);
     return STATUS_OK;
 }
@@ -111,8 +111,7 @@ static Status cursor_start(Operator *self, Error *err)
     RowKeySpace space;
     Bytes key = footprint_row_key(&space, scan->cursor_row);
     TRY(read_recorder_start(&scan->recorder, err));
-    read_recorder_add(&scan->recorder, NULL, (KeyRange){.low = key, .high = key});
-    return STATUS_OK;
+    return read_recorder_add(&scan->recorder, NULL, (KeyRange){.low = key, .high = key}, err);
 }
 
 static Status cursor_next(Operator *self, bool *found, Error *err)
@@ -145,7 +144,7 @@ static Status open_next_range(Scan *scan, Error *err)
         TRY(ranges_start((++scan->probe)->ranges, err));
     }
     const IndexProbe *plan = scan->probe->plan;
-    read_recorder_add(&scan->recorder, plan, range);
+    TRY(read_recorder_add(&scan->recorder, plan, range, err));
     index_scan_start(scan->index_scan, scan->base.workspace->snapshot, plan->index->tree, range,
                      plan->backward);
     scan->is_range_open = true;

@@ -5,6 +5,7 @@
 #include "exec/run/queue.h"
 #include "exec/run/violation.h"
 #include "mvcc/index.h"
+#include "mvcc/locking.h"
 
 bool index_is_referable(const Index *index)
 {
@@ -102,13 +103,19 @@ static bool columns_change(const TableWriter *writer, IntList columns)
     return false;
 }
 
-/* Whoever is changing the row that has a key may yet delete it, so is waited for. */
-static Status await_holder(const TableWriter *writer, RowId holder, bool *has_waited, Error *err)
+/* Whoever is changing the row that has a key may yet delete it, so is waited for. `*awaited` starts
+ * at zero. While `*looks_again`, the holder must be sought anew. */
+static Status await_holder(const TableWriter *writer, RowId holder, RowId *awaited,
+                           bool *looks_again, Error *err)
 {
-    *has_waited = false;
-    return holder == 0 ? STATUS_OK
-                       : table_await_writer(writer->workspace->context->transaction,
-                                            writer->table->tree, holder, has_waited, err);
+    Transaction *transaction = writer->workspace->context->transaction;
+    *looks_again = holder != 0 && holder != *awaited;
+    *awaited = holder;
+    if (!*looks_again)
+        return STATUS_OK;
+    if (transaction_is_locking(transaction))
+        return locking_protect_row(transaction, writer->table->tree, holder, err);
+    return table_await_writer(transaction, writer->table->tree, holder, looks_again, err);
 }
 
 static Status add_entry(TableWriter *writer, IndexWriter *target, Bytes key, RowId id,
@@ -123,17 +130,17 @@ static Status add_entry(TableWriter *writer, IndexWriter *target, Bytes key, Row
         return index_insert(context->transaction, tree, key, id, err);
     if (target->deferrable != NULL) {
         TRY(index_insert(context->transaction, tree, key, id, err));
-        predicate_note_unique_check(writer, keyer->index, key);
+        predicate_note_unique_check(writer, keyer->index, key, 0);
         return queue_unique_check(context, target->deferrable, id, key, index_keyer_values(keyer),
                                   err);
     }
     RowId holder;
-    bool has_waited;
-    TRY(index_insert_unique(context->transaction, tree, key, id, &holder, err));
-    TRY(await_holder(writer, holder, &has_waited, err));
-    if (has_waited)
+    RowId awaited = 0;
+    for (bool looks_again = true; looks_again;) {
         TRY(index_insert_unique(context->transaction, tree, key, id, &holder, err));
-    predicate_note_unique_check(writer, keyer->index, key);
+        TRY(await_holder(writer, holder, &awaited, &looks_again, err));
+    }
+    predicate_note_unique_check(writer, keyer->index, key, holder);
     if (holder == 0)
         return STATUS_OK;
     if (conflicts != NULL && target->is_arbiter) {
@@ -199,11 +206,14 @@ static Status find_holder(const TableWriter *writer, TreeId index, Bytes key, Ro
                           Error *err)
 {
     Transaction *transaction = writer->workspace->context->transaction;
-    bool has_waited = false;
-    TRY(index_find_holder(transaction, index, key, 0, holder, err));
-    if (writer->old_row == NULL)
-        TRY(await_holder(writer, *holder, &has_waited, err));
-    return has_waited ? index_find_holder(transaction, index, key, 0, holder, err) : STATUS_OK;
+    RowId awaited = 0;
+    for (bool looks_again = true; looks_again;) {
+        TRY(index_find_holder(transaction, index, key, 0, holder, err));
+        if (writer->old_row != NULL)
+            break;
+        TRY(await_holder(writer, *holder, &awaited, &looks_again, err));
+    }
+    return STATUS_OK;
 }
 
 Status writer_find_conflict(TableWriter *writer, RowId *holder, Error *err)

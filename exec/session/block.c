@@ -8,6 +8,7 @@
 #include "exec/session/command.h"
 #include "exec/session/configure.h"
 #include "exec/session/state.h"
+#include "mvcc/locking.h"
 #include "mvcc/serial/serial.h"
 
 #define ONLY_IN_BLOCKS "%s can only be used in transaction blocks"
@@ -211,16 +212,27 @@ void block_fail(Session *session)
     }
 }
 
+static Status choose_protocol(Session *session, Error *err)
+{
+    Block *block = &session->block;
+    Context *context = &session->context;
+    if (context->is_read_only && block->is_deferrable)
+        return transaction_defer(context->transaction, err);
+    /* With a savepoint, a rollback could make it writable again. */
+    if (context->is_read_only && savepoint_count(block) == 0)
+        serial_declare_read_only(transaction_serializer(context->transaction));
+    if (settings_number(&session->settings, SETTING_SERIALIZABLE_PROTOCOL) == PROTOCOL_LOCK)
+        locking_begin(context->transaction);
+    return STATUS_OK;
+}
+
 Status block_take_snapshot(Session *session, Snapshot **snapshot, Error *err)
 {
     Block *block = &session->block;
     Context *context = &session->context;
-    if (!block->has_snapshot && block->level == LEVEL_SERIALIZABLE && context->is_read_only) {
-        if (block->is_deferrable)
-            TRY(transaction_defer(context->transaction, err));
-        else if (savepoint_count(block) == 0) /* Or a rollback could make it writable again. */
-            serial_declare_read_only(transaction_serializer(context->transaction));
-    }
+    if (block->level == LEVEL_SERIALIZABLE)
+        TRY(block->has_snapshot ? locker_check_wound(transaction_locker(context->transaction), err)
+                                : choose_protocol(session, err));
     block->has_snapshot = true;
     *snapshot = snapshot_take(context->transaction);
     return STATUS_OK;

@@ -67,6 +67,7 @@ Status instance_open(Instance *instance, Fs *fs, const char *directory, Error *e
         .cache_bytes = settings_bytes(settings, SETTING_SHARED_BUFFERS),
         .log_bytes_max = settings_bytes(settings, SETTING_MAX_WAL_SIZE),
         .transactions_max = settings_number(settings, SETTING_MAX_CONNECTIONS) + SPARE_TRANSACTIONS,
+        .deadlock_policy = settings_number(settings, SETTING_DEADLOCK_POLICY),
     };
     TRY(engine_open(&options, &instance->engine, err));
     if (cluster_open(instance->engine, &instance->cluster, err) != STATUS_OK) {

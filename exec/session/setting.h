@@ -49,6 +49,8 @@ typedef enum SettingId {
     SETTING_ROLE,
     SETTING_ROW_SECURITY,
     SETTING_SEARCH_PATH,
+    SETTING_DEADLOCK_POLICY,
+    SETTING_SERIALIZABLE_PROTOCOL,
     SETTING_SHARED_BUFFERS,
     SETTING_REPLICATION_ROLE,
     SETTING_STATEMENT_TIMEOUT,
@@ -67,6 +69,11 @@ typedef enum IsolationLevel {
     LEVEL_READ_COMMITTED,
     LEVEL_READ_UNCOMMITTED,
 } IsolationLevel;
+
+typedef enum SerializableProtocol {
+    PROTOCOL_VALIDATE,
+    PROTOCOL_LOCK,
+} SerializableProtocol;
 
 typedef enum PlanCacheMode {
     PLAN_CACHE_AUTO,

@@ -69,7 +69,9 @@ static LockEntry entry_of_wait(const Locker *locker)
 static bool leads_to_origin(Search *search, Locker *locker)
 {
     if (locker != search->origin) {
-        if (!atomic_load(&locker->is_waiting) || locker->wait.visit == search->visit)
+        /* One that is wounded is about to give up its wait. */
+        if (!atomic_load(&locker->is_waiting) || locker->wait.visit == search->visit ||
+            locker_is_wounded(locker))
             return false;
         locker->wait.visit = search->visit;
         if (!blocker_leads_to_origin(search, &locker->wait))
@@ -137,6 +139,7 @@ static Status report(Locker *origin, Error *err)
         cycle.items[low] = cycle.items[high];
         cycle.items[high] = wait;
     }
+    origin->was_victim |= origin->birth != 0;
     error_set(err, SQLSTATE_DEADLOCK_DETECTED, "deadlock detected");
     lock_detail_deadlock(cycle, NULL, err);
     error_hint(err, "The view sengi_conflicts shows the statements.");

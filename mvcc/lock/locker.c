@@ -4,6 +4,7 @@
 #include "base/clock.h"
 #include "base/memory.h"
 #include "mvcc/lock/deadlock.h"
+#include "mvcc/lock/policy.h"
 
 enum {
     SPARE_HOLDS_MAX = 256
@@ -61,6 +62,7 @@ Locker *locker_create(LockManager *manager, int32_t backend, Interrupt *interrup
     locker->backend = backend;
     locker->interrupt = interrupt;
     locker->timeout = 0;
+    locker->was_victim = false;
     return locker;
 }
 
@@ -252,6 +254,7 @@ static Status sleep_while_waiting(Locker *locker, Error *err)
 {
     int64_t deadline = locker->timeout == 0 ? CLOCK_NEVER : clock_steady() + locker->timeout;
     while (locker_is_waiting(locker)) {
+        TRY(locker_check_wound(locker, err));
         if (deadline != CLOCK_NEVER && clock_steady() >= deadline)
             return error_raise(err, SQLSTATE_LOCK_NOT_AVAILABLE,
                                "canceling statement due to lock timeout");
@@ -263,7 +266,7 @@ static Status sleep_while_waiting(Locker *locker, Error *err)
 /* Ends the visit in which the wait began, and sees the wait through. */
 static Status await(Visit *visit, Locker *locker, Hold *request, Error *err)
 {
-    if (deadlock_check(visit, locker, err) == STATUS_OK) {
+    if (policy_apply(locker, err) == STATUS_OK && deadlock_check(visit, locker, err) == STATUS_OK) {
         visit_end(visit);
         if (sleep_while_waiting(locker, err) == STATUS_OK)
             return STATUS_OK;
@@ -457,6 +460,7 @@ void lock_release_to(Locker *locker, LockMark mark)
 void lock_release_transaction(Locker *locker)
 {
     release_holds_since(locker, 0);
+    atomic_store_explicit(&locker->birth, 0, memory_order_relaxed);
     atomic_store_explicit(&locker->transaction_count, locker->transaction_count + 1,
                           memory_order_release);
     locker_release_watchers(locker);

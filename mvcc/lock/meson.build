@@ -2,5 +2,6 @@ sources += files(
   'deadlock.c',
   'inspect.c',
   'locker.c',
+  'policy.c',
   'queue.c',
 )

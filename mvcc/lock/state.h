@@ -114,6 +114,11 @@ struct Locker {
     _Atomic bool is_waiting;
     _Atomic int waker_count; /* Threads that are about to use `interrupt`. */
 
+    _Atomic uint64_t birth;     /* Lower is older. Zero unless the transaction has taken an age. */
+    _Atomic int32_t wounded_by; /* A backend, or zero. */
+    uint64_t last_birth;
+    bool was_victim;
+
     Arena deadlock_arena;
     LockEntryList deadlock;
 };
@@ -136,7 +141,15 @@ struct LockManager {
 
     pthread_mutex_t wait_mutex;
     uint64_t last_visit;
+
+    DeadlockPolicy policy;
+    _Atomic uint64_t last_birth;
 };
+
+static inline bool locker_is_wounded(const Locker *locker)
+{
+    return locker->birth != 0 && locker->wounded_by != 0;
+}
 
 static inline LockKey lock_key_of(LockTag tag)
 {

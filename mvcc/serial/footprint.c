@@ -142,18 +142,6 @@ void footprint_cut_read(Footprint *footprint, Read *read, Bytes last_key, bool b
     *(backward ? &range->low_exclusive : &range->high_exclusive) = false;
 }
 
-static int compare_to_bound(Bytes key, Bytes bound)
-{
-    return bytes_compare(bytes_make(key.data, MIN(key.length, bound.length)), bound);
-}
-
-int key_range_locate(const KeyRange *range, Bytes key)
-{
-    if (compare_to_bound(key, range->low) < (int)range->low_exclusive)
-        return -1;
-    return compare_to_bound(key, range->high) > -(int)range->high_exclusive;
-}
-
 static bool any_spans(ReadList reads, TreeId rows, TreeId index, Bytes key)
 {
     for (int i = 0; i < reads.count; i++) {
@@ -232,7 +220,8 @@ void footprint_add_truncation(Footprint *footprint, SerialTable table)
 static void unprotect_reads(ReadList reads, uint64_t position)
 {
     for (int i = reads.count - 1; i >= 0 && reads.items[i]->position > position; i--)
-        reads.items[i]->timing |= READ_AT_SNAPSHOT;
+        if (!reads.items[i]->is_locked)
+            reads.items[i]->timing |= READ_AT_SNAPSHOT;
 }
 
 void footprint_roll_back(Footprint *footprint, uint64_t position)

@@ -49,6 +49,7 @@ typedef struct Read {
     bool is_point;        /* `range.low` is a whole key, and is all of the range. */
     bool is_for_presence; /* It learns which rows have these keys, and nothing of their contents. */
     ReadTiming timing;
+    bool is_locked;    /* It is of the newest state, and no rollback releases its locks. */
     RowFilter *filter; /* Or NULL. */
     Bytes operands;    /* For the filter. */
 

@@ -100,6 +100,3 @@ static inline int compare_keys(TreeId a_tree, Bytes a, TreeId b_tree, Bytes b)
 {
     return a_tree != b_tree ? (a_tree > b_tree) - (a_tree < b_tree) : bytes_compare(a, b);
 }
-
-/* Whether `key` is before the range (-1), in it (0) or after it (1). */
-int key_range_locate(const KeyRange *range, Bytes key);

@@ -179,7 +179,8 @@ static void *work(void *argument)
     return NULL;
 }
 
-static Verdict judge_workload(TestServer *server, const char *level, uint64_t seed)
+static Verdict judge_workload(TestServer *server, const char *level, int locking_count,
+                              uint64_t seed)
 {
     Workload workload = {.level = level};
     Worker workers[CLIENT_COUNT];
@@ -190,6 +191,8 @@ static Verdict judge_workload(TestServer *server, const char *level, uint64_t se
                     "SET client_min_messages = warning; SET synchronous_commit = %s; SET "
                     "enable_seqscan = %s; %s",
                     i % 3 == 0 ? "on" : "off", i % 2 == 0 ? "on" : "off", i == 0 ? SCHEMA : ""));
+        if (i < locking_count)
+            PQclear(run(&workers[i], "SET sengi.serializable_protocol = lock"));
     }
     for (int i = 0; i < CLIENT_COUNT; i++)
         assert_int_equal(pthread_create(&threads[i], NULL, work, &workers[i]), 0);
@@ -218,18 +221,30 @@ static Verdict judge_workload(TestServer *server, const char *level, uint64_t se
 static void test_serializable_histories_have_no_cycle(void **server)
 {
     for (uint64_t seed = 1; seed <= 2; seed++)
-        assert_int_equal(judge_workload(*server, "SERIALIZABLE", seed).entangled, 0);
+        assert_int_equal(judge_workload(*server, "SERIALIZABLE", 0, seed).entangled, 0);
+}
+
+static void test_locking_histories_have_no_cycle(void **server)
+{
+    assert_int_equal(judge_workload(*server, "SERIALIZABLE", CLIENT_COUNT, 3).entangled, 0);
+}
+
+static void test_the_protocols_mix(void **server)
+{
+    assert_int_equal(judge_workload(*server, "SERIALIZABLE", CLIENT_COUNT / 2, 4).entangled, 0);
 }
 
 static void test_the_judge_finds_cycles_at_repeatable_read(void **server)
 {
-    assert_true(judge_workload(*server, "REPEATABLE READ", 1).entangled > 0);
+    assert_true(judge_workload(*server, "REPEATABLE READ", 0, 1).entangled > 0);
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_serializable_histories_have_no_cycle),
+        cmocka_unit_test(test_locking_histories_have_no_cycle),
+        cmocka_unit_test(test_the_protocols_mix),
         cmocka_unit_test(test_the_judge_finds_cycles_at_repeatable_read),
     };
     return cmocka_run_group_tests(tests, server_group_setup, server_group_teardown);

@@ -15,6 +15,7 @@ concurrent_tests = [
   'startup',
   'catalog',
   'history',
+  'deadlock_policy',
 ]
 
 foreach name : server_tests + concurrent_tests
