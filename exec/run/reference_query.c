@@ -154,23 +154,23 @@ static void return_query(Context *context, ReferenceQuery *query)
 Status reference_query_run(Context *context, const ForeignKey *link, ReferenceQueryKind kind,
                            const Snapshot *snapshot, const Value *key, bool *found, Error *err)
 {
+    /* Planning and running it may call the functions of the table's owner. */
+    Oid owner = (kind <= REFERENCE_LOCK_SUCCESSOR ? link->parent : link->child)->owner;
+    bool borrows = owner != catalog_role(context->catalog);
+    Oid before = borrows ? context_borrow_role(context, owner) : OID_NONE;
     ReferenceQuery *query = take_query(context, link, kind, snapshot);
     Status status =
         query->execution != NULL ? STATUS_OK : prepare_query(context, link, snapshot, query, err);
     if (status == STATUS_OK) {
-        /* A write may run the child's defaults and triggers, and does so as its owner. */
-        bool borrows =
-            kind > REFERENCE_LOCK_CHILD && link->child->owner != catalog_role(context->catalog);
-        Oid before = borrows ? context_borrow_role(context, link->child->owner) : OID_NONE;
         const Value *row;
         execution_start(query->execution, snapshot, key);
         status = execution_next(query->execution, &row, err);
         *found = execution_row_count(query->execution) > 0;
         execution_stop(query->execution);
-        if (borrows)
-            context_borrow_role(context, before);
     }
     return_query(context, query);
+    if (borrows)
+        context_borrow_role(context, before);
     if (status != STATUS_OK)
         err->position = -1; /* It is about no text of the client's. */
     return status;
