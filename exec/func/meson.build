@@ -42,5 +42,6 @@ sources += files(
   'subscript.c',
   'template.c',
   'text.c',
+  'text_hash.c',
   'text_parse.c',
 )

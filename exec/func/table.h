@@ -64,6 +64,7 @@ typedef struct BuiltinTable {
     X(session_builtins) \
     X(standard_builtins) \
     X(text_builtins) \
+    X(text_hash_builtins) \
     X(text_parse_builtins) \
     X(trigger_builtins) \
     /* In alphabetical order. */

@@ -20,7 +20,7 @@ typedef struct Table {
     ExprList barriers; /* Every scan tests these too, and before its other conditions. */
 } Table;
 
-Status table_describe(Planner *planner, const Source *source, bool needs_row_id, Table **table,
+Status table_describe(Planner *planner, const Source *source, bool needs_row_id, Table **described,
                       Error *err);
 
 /* The cheapest scan for the rows that satisfy `conditions`. Other columns in those count as

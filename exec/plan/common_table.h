@@ -10,7 +10,7 @@
 typedef LIST(SharedRows *) SharedRowsList;
 
 /* Plans those of the query's common tables that are shared. */
-Status plan_common_tables(Planner *planner, const Query *query, SharedRowsList *shared, Error *err);
+Status plan_common_tables(Planner *planner, const Query *query, SharedRowsList *list, Error *err);
 
 /* Puts the owner of `shared` above the nodes that read them. */
 PlanNode *node_with(Planner *planner, PlanNode *input, SharedRowsList shared);

@@ -3,4 +3,4 @@
 
 #include "exec/plan/state.h"
 
-Status plan_modify(Planner *planner, const Query *query, PlanNode **node, Error *err);
+Status plan_modify(Planner *planner, const Query *query, PlanNode **result, Error *err);

@@ -16,7 +16,7 @@ typedef struct PlanOptions {
 
 /* The plan lives in `arena`, and refers to `statement` and to the catalog it was bound with. */
 Status plan_statement(Context *context, const BoundStatement *statement, const PlanOptions *options,
-                      Arena *arena, const Plan **plan, Error *err);
+                      Arena *arena, const Plan **result, Error *err);
 
 /* False if no values of the parameters could have led to a better plan. */
 bool plan_depends_on_parameters(const Plan *plan);

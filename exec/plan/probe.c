@@ -151,7 +151,7 @@ static void match_like(Matching *matching, const Expr *condition, Expr *key)
     const Expr *pattern = condition->args.items[1];
     Value text = pattern->kind == EXPR_CONSTANT ? pattern->constant : value_null();
     size_t length = 0;
-    while (length < text.length && !memchr("%_\\", text.data[length], 3))
+    while (length < text.length && strchr("%_\\", text.data[length]) == NULL)
         length++;
     if (length == 0)
         return;

@@ -15,7 +15,7 @@ typedef struct Describer {
     HashMap shown_subplans;
 } Describer;
 
-static Status describe(Describer *describer, const PlanNode *node, ExplainItem **item, Error *err);
+static Status describe(Describer *describer, const PlanNode *node, ExplainItem **made, Error *err);
 static Status append_expr(Describer *describer, const Expr *expr, Buffer *sql, Error *err);
 
 static const char *source_name(const Source *source)

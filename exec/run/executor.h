@@ -12,7 +12,7 @@ typedef struct Execution Execution;
 struct PlanNode;
 
 /* `plan` must outlive it. A measured execution counts rows and time for EXPLAIN ANALYZE. */
-Status execution_create(Context *context, const Plan *plan, bool measured, Execution **execution,
+Status execution_create(Context *context, const Plan *plan, bool measured, Execution **made,
                         Error *err);
 void execution_destroy(Execution *execution);
 

@@ -8,7 +8,7 @@ typedef struct Loader Loader;
 
 /* Rows will have a value for each of `columns`; the others take their defaults. The caller holds
  * the table's lock. */
-Status loader_create(Context *context, const Relation *table, IntList columns, Loader **loader,
+Status loader_create(Context *context, const Relation *table, IntList columns, Loader **made,
                      Error *err);
 
 /* Rows for which `where` is not true are left out. Its column N is the table's column N. */

@@ -79,7 +79,8 @@ static Status prepare_action(Modify *modify, MergeClause clause, Action *action,
     }
     action->values = compiler_finish(&compiler);
     Triggers *triggers = modify->writer->triggers;
-    for (int i = 0; triggers != NULL && kind == QUERY_UPDATE && i < table->column_count; i++)
+    bool notes_columns = triggers != NULL && kind == QUERY_UPDATE && values != NULL;
+    for (int i = 0; notes_columns && i < table->column_count; i++)
         triggers->is_assigned[i] |= values[i] != NULL || table->columns[i].is_generated;
     modify->events |= event_of(kind);
     return prepare_guard(modify, action, err);

@@ -7,7 +7,7 @@
 
 typedef struct Ranges Ranges;
 
-Status ranges_create(Workspace *workspace, const IndexProbe *probe, Ranges **ranges, Error *err);
+Status ranges_create(Workspace *workspace, const IndexProbe *probe, Ranges **made, Error *err);
 
 /* Computes the probe's values. */
 Status ranges_start(Ranges *ranges, Error *err);

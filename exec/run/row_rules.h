@@ -29,7 +29,7 @@ Status row_rules_prepare(RowRules *rules, Workspace *workspace, const Relation *
                          bool is_existing_row, Error *err);
 
 Status row_rules_add_check(RowRules *rules, Workspace *workspace, const Relation *table,
-                           const Constraint *check, Error *err);
+                           const Constraint *constraint, Error *err);
 
 /* The first rule that a row breaks. */
 typedef struct Breach {

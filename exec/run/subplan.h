@@ -3,4 +3,4 @@
 
 #include "exec/run/compile.h"
 
-Status compile_subplan(Compiler *compiler, const Expr *subquery, Special **special, Error *err);
+Status compile_subplan(Compiler *compiler, const Expr *expr, Special **special, Error *err);

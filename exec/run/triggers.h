@@ -26,7 +26,7 @@ typedef struct Triggers {
 
 /* Gives NULL if the table has none, and the other functions then do nothing. */
 Status triggers_create(Workspace *workspace, const Relation *table, const Value *old_row,
-                       Value *new_row, Triggers **triggers, Error *err);
+                       Value *new_row, Triggers **made, Error *err);
 
 /* May change the new row, or clear `*proceeds` to have it skipped. */
 Status triggers_before_row(Triggers *triggers, TriggerEvent event, bool *proceeds, Error *err);

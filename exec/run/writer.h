@@ -29,7 +29,7 @@ typedef struct TableWriter {
 
 /* Without `old_row` it can only insert. */
 Status writer_create(Workspace *workspace, const Relation *table, const Value *old_row,
-                     TableWriter **writer, Error *err);
+                     TableWriter **made, Error *err);
 
 /* Fills in the generated columns of the new row, and checks it. Comes before it is written. */
 Status writer_complete_row(TableWriter *writer, Error *err);

@@ -243,7 +243,8 @@ static Status has_tree_locks(const Schedule *schedule, int length, bool *is_admi
 {
     int item_count = schedule->items.count;
     TreeSearch search = {.schedule = schedule};
-    for (int i = 0; i <= schedule->numbers.count; i++)
+    search.free_after[0] = ARENA_ARRAY(schedule->arena, int, item_count);
+    for (int i = 1; i <= schedule->numbers.count; i++)
         search.free_after[i] = ARENA_ARRAY(schedule->arena, int, item_count);
     for (int transaction = 0; transaction < schedule->numbers.count; transaction++) {
         Use *uses = search.uses[transaction] = ARENA_ARRAY(schedule->arena, Use, item_count);

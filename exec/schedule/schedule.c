@@ -35,7 +35,7 @@ static int item_named(Schedule *schedule, Bytes name)
 static const char *read_step(Schedule *schedule, Bytes text, ScheduleStep *step)
 {
     *step = (ScheduleStep){(char)ascii_lower(text_take(&text, 1).data[0]), 0, -1};
-    if (!memchr("rwca", step->action, 4))
+    if (strchr("rwca", step->action) == NULL)
         return "a step starts with r, w, c or a";
     Bytes digits = text_take_while(&text, ascii_is_digit);
     if (digits.length == 0 || digits.length > NUMBER_DIGITS_MAX)
