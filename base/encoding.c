@@ -6,17 +6,18 @@
 
 /* clang-format off */
 static const Encoding encodings[] = {
-    {"UTF8", NULL}, {"SQL_ASCII", NULL},
-    {"LATIN1", "ISO-8859-1"}, {"LATIN2", "ISO-8859-2"}, {"LATIN3", "ISO-8859-3"},
-    {"LATIN4", "ISO-8859-4"}, {"LATIN5", "ISO-8859-9"}, {"LATIN6", "ISO-8859-10"},
-    {"LATIN7", "ISO-8859-13"}, {"LATIN8", "ISO-8859-14"}, {"LATIN9", "ISO-8859-15"},
-    {"LATIN10", "ISO-8859-16"}, {"ISO_8859_5", "ISO-8859-5"}, {"ISO_8859_6", "ISO-8859-6"},
-    {"ISO_8859_7", "ISO-8859-7"}, {"ISO_8859_8", "ISO-8859-8"},
-    {"WIN866", "CP866"}, {"WIN874", "CP874"}, {"WIN1250", "CP1250"}, {"WIN1251", "CP1251"},
-    {"WIN1252", "CP1252"}, {"WIN1253", "CP1253"}, {"WIN1254", "CP1254"}, {"WIN1256", "CP1256"},
-    {"WIN1257", "CP1257"}, {"KOI8R", "KOI8-R"}, {"KOI8U", "KOI8-U"},
-    {"EUC_JP", "EUC-JP"}, {"EUC_CN", "EUC-CN"}, {"EUC_KR", "EUC-KR"}, {"EUC_TW", "EUC-TW"},
-    {"SJIS", "CP932"}, {"BIG5", "BIG5"}, {"GBK", "GBK"}, {"GB18030", "GB18030"}, {"UHC", "CP949"},
+    {"SQL_ASCII", NULL, 0}, {"EUC_JP", "EUC-JP", 1}, {"EUC_CN", "EUC-CN", 2},
+    {"EUC_KR", "EUC-KR", 3}, {"EUC_TW", "EUC-TW", 4}, {"UTF8", NULL, 6},
+    {"LATIN1", "ISO-8859-1", 8}, {"LATIN2", "ISO-8859-2", 9}, {"LATIN3", "ISO-8859-3", 10},
+    {"LATIN4", "ISO-8859-4", 11}, {"LATIN5", "ISO-8859-9", 12}, {"LATIN6", "ISO-8859-10", 13},
+    {"LATIN7", "ISO-8859-13", 14}, {"LATIN8", "ISO-8859-14", 15}, {"LATIN9", "ISO-8859-15", 16},
+    {"LATIN10", "ISO-8859-16", 17}, {"WIN1256", "CP1256", 18}, {"WIN866", "CP866", 20},
+    {"WIN874", "CP874", 21}, {"KOI8R", "KOI8-R", 22}, {"WIN1251", "CP1251", 23},
+    {"WIN1252", "CP1252", 24}, {"ISO_8859_5", "ISO-8859-5", 25}, {"ISO_8859_6", "ISO-8859-6", 26},
+    {"ISO_8859_7", "ISO-8859-7", 27}, {"ISO_8859_8", "ISO-8859-8", 28}, {"WIN1250", "CP1250", 29},
+    {"WIN1253", "CP1253", 30}, {"WIN1254", "CP1254", 31}, {"WIN1257", "CP1257", 33},
+    {"KOI8U", "KOI8-U", 34}, {"SJIS", "CP932", 35}, {"BIG5", "BIG5", 36}, {"GBK", "GBK", 37},
+    {"UHC", "CP949", 38}, {"GB18030", "GB18030", 39},
 };
 /* clang-format on */
 
@@ -39,6 +40,14 @@ const Encoding *encoding_find(const char *name)
     for (const Encoding *entry = encodings; entry < encodings + COUNT_OF(encodings); entry++)
         if (names_match(name, entry->name) ||
             (entry->iconv_name != NULL && names_match(name, entry->iconv_name)))
+            return entry;
+    return NULL;
+}
+
+const Encoding *encoding_with_number(int number)
+{
+    for (const Encoding *entry = encodings; entry < encodings + COUNT_OF(encodings); entry++)
+        if (entry->number == number)
             return entry;
     return NULL;
 }

@@ -6,10 +6,12 @@
 typedef struct Encoding {
     const char *name;       /* PostgreSQL's. */
     const char *iconv_name; /* NULL if its bytes pass as they are. */
+    int number;             /* PostgreSQL's. */
 } Encoding;
 
 /* Case and punctuation do not matter. NULL if there is none. */
 const Encoding *encoding_find(const char *name);
+const Encoding *encoding_with_number(int number);
 
 typedef struct Converter {
     void *descriptor;

@@ -59,6 +59,7 @@ Status engine_open(const EngineOptions *options, Engine **engine, Error *err)
     opened->handles_left = options->transactions_max;
     pthread_mutex_init(&opened->handle_mutex, NULL);
     pthread_mutex_init(&opened->commit_mutex, NULL);
+    pthread_mutex_init(&opened->export_mutex, NULL);
     pthread_mutex_init(&opened->purge_mutex, NULL);
     pthread_mutex_init(&opened->checkpoint_mutex, NULL);
     if (start(opened, options, err) != STATUS_OK) {

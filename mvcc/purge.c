@@ -85,7 +85,9 @@ static Status purge_to(Engine *engine, UndoLog *log, UndoPosition end, Interrupt
 Status purge_all(Engine *engine, Interrupt *interrupt, bool *found_work, Error *err)
 {
     pthread_mutex_lock(&engine->purge_mutex);
+    pthread_mutex_lock(&engine->export_mutex);
     Timestamp horizon = timeline_advance(&engine->timeline);
+    pthread_mutex_unlock(&engine->export_mutex);
     Status status = STATUS_OK;
     *found_work = false;
     for (Transaction *each = engine->handles; each != NULL; each = each->next) {

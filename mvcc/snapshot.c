@@ -26,12 +26,12 @@ static Snapshot *add_snapshot(Transaction *transaction, View view, bool is_lates
     else
         snapshot = MEMORY_NEW(Snapshot);
     Snapshot *previous = transaction->snapshots;
-    *snapshot = (Snapshot){transaction,
-                           view,
-                           undo_boundary(&transaction->undo),
-                           is_latest,
-                           previous != NULL ? (previous->depth + 1) % UNDO_DEPTHS : 0,
-                           previous};
+    *snapshot = (Snapshot){.transaction = transaction,
+                           .view = view,
+                           .own_end = undo_boundary(&transaction->undo),
+                           .is_latest = is_latest,
+                           .depth = previous != NULL ? (previous->depth + 1) % UNDO_DEPTHS : 0,
+                           .next = previous};
     transaction->snapshots = snapshot;
     announce(transaction);
     return snapshot;
@@ -88,9 +88,49 @@ void snapshot_advance(const Snapshot *snapshot)
     announce(transaction);
 }
 
+uint64_t snapshot_export(Snapshot *snapshot)
+{
+    Engine *engine = snapshot->transaction->engine;
+    pthread_mutex_lock(&engine->export_mutex);
+    snapshot->export_number = ++engine->export_count;
+    snapshot->next_export = engine->exports;
+    engine->exports = snapshot;
+    pthread_mutex_unlock(&engine->export_mutex);
+    return snapshot->export_number;
+}
+
+bool transaction_import_snapshot(Transaction *transaction, uint64_t number)
+{
+    Engine *engine = transaction->engine;
+    ASSERT(transaction->isolation == ISOLATION_REPEATABLE_READ && !transaction->has_view);
+    pthread_mutex_lock(&engine->export_mutex);
+    const Snapshot *found = engine->exports;
+    while (found != NULL && found->export_number != number)
+        found = found->next_export;
+    if (found != NULL) {
+        transaction->view = found->view;
+        transaction->has_view = true;
+        announce(transaction);
+    }
+    pthread_mutex_unlock(&engine->export_mutex);
+    return found != NULL;
+}
+
+static void withdraw_export(Engine *engine, const Snapshot *snapshot)
+{
+    pthread_mutex_lock(&engine->export_mutex);
+    Snapshot **link = &engine->exports;
+    while (*link != snapshot)
+        link = &(*link)->next_export;
+    *link = snapshot->next_export;
+    pthread_mutex_unlock(&engine->export_mutex);
+}
+
 static void make_spare(Transaction *transaction, Snapshot **link)
 {
     Snapshot *snapshot = *link;
+    if (snapshot->export_number != 0)
+        withdraw_export(transaction->engine, snapshot);
     *link = snapshot->next;
     snapshot->next = transaction->spare_snapshots;
     transaction->spare_snapshots = snapshot;

@@ -41,6 +41,11 @@ struct Engine {
     /* By a hash of the key: makes a unique check and its insert one step. */
     KeyLatch key_latches[KEY_LATCH_COUNT];
 
+    /* Also held while the horizon advances, which thus cannot miss a view that changes hands. */
+    pthread_mutex_t export_mutex;
+    Snapshot *exports;
+    uint64_t export_count;
+
     pthread_mutex_t purge_mutex;
     GatePass purge_pass; /* Also recovery's. */
 
@@ -59,6 +64,9 @@ struct Snapshot {
     bool is_latest;
     uint8_t depth; /* One more than the snapshot's before it, modulo UNDO_DEPTHS. */
     Snapshot *next;
+
+    uint64_t export_number; /* Zero unless it is in the engine's `exports`. */
+    Snapshot *next_export;
 };
 
 struct Transaction {

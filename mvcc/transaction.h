@@ -91,6 +91,12 @@ Snapshot *snapshot_take_latest(Transaction *transaction);
 /* Sees the same commits as `snapshot`, and all that its transaction has changed by now. */
 Snapshot *snapshot_take_after(const Snapshot *snapshot);
 
+/* Offers the commits that it sees to other transactions, under a number, until it is released. */
+uint64_t snapshot_export(Snapshot *snapshot);
+
+/* At REPEATABLE READ, before the first snapshot_take(). False if the number is not on offer. */
+bool transaction_import_snapshot(Transaction *transaction, uint64_t number);
+
 /* The end of the transaction releases any that are left. */
 void snapshot_release(Snapshot *snapshot);
 

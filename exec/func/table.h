@@ -67,6 +67,7 @@ typedef struct BuiltinTable {
     X(text_hash_builtins) \
     X(text_parse_builtins) \
     X(trigger_builtins) \
+    X(vocabulary_builtins) \
     /* In alphabetical order. */
 /* clang-format on */
 

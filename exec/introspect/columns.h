@@ -33,6 +33,8 @@ enum {
     OID_OF_pg_shdescription = 2396,
     OID_OF_pg_tables = 12033,
     OID_OF_pg_tablespace = 1213,
+    OID_OF_pg_timezone_abbrevs = 12122,
+    OID_OF_pg_timezone_names = 12126,
     OID_OF_pg_trigger = 2620,
     OID_OF_pg_type = 1247,
     OID_OF_pg_user = 12014,
@@ -219,6 +221,12 @@ enum {
 #define COLUMNS_pg_tablespace(C) \
     C(oid, OID) C(spcname, NAME) C(spcowner, OID) C(spcacl, ACLITEM_ARRAY) \
     C(spcoptions, TEXT_ARRAY)
+
+#define COLUMNS_pg_timezone_abbrevs(C) \
+    C(abbrev, TEXT) C(utc_offset, INTERVAL) C(is_dst, BOOL)
+
+#define COLUMNS_pg_timezone_names(C) \
+    C(name, TEXT) C(abbrev, TEXT) C(utc_offset, INTERVAL) C(is_dst, BOOL)
 
 #define COLUMNS_pg_type(C) \
     C(oid, OID) C(typname, NAME) C(typnamespace, OID) C(typowner, OID) C(typlen, INT2) \

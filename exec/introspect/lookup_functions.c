@@ -1,4 +1,5 @@
 /* The functions that say where a session is, and that find and measure objects. */
+#include "base/encoding.h"
 #include "catalog/authority.h"
 #include "catalog/connection.h"
 #include "exec/func/table.h"
@@ -185,7 +186,14 @@ SCALAR_FUNCTION(database_size)
 
 SCALAR_FUNCTION(encoding_name)
 {
-    return give(result, string(arg_integer(call, 0) == ENCODING_UTF8_NUMBER ? "UTF8" : ""));
+    const Encoding *encoding = encoding_with_number((int)arg_integer(call, 0));
+    return give(result, string(encoding != NULL ? encoding->name : ""));
+}
+
+SCALAR_FUNCTION(encoding_number)
+{
+    const Encoding *encoding = encoding_find(arena_string(call->arena, arg_bytes(call, 0)));
+    return give(result, number(encoding != NULL ? encoding->number : -1));
 }
 
 SCALAR_FUNCTION(database_encoding)
@@ -217,6 +225,17 @@ static const Builtin rows[] = {
     {SCALAR(2083, "pg_opclass_is_visible", (OID), BOOL, built_in_is_visible), .volatility = STABLE},
     {SCALAR(3815, "pg_collation_is_visible", (OID), BOOL, built_in_is_visible),
      .volatility = STABLE},
+    {SCALAR(2093, "pg_conversion_is_visible", (OID), BOOL, built_in_is_visible),
+     .volatility = STABLE},
+    {SCALAR(3403, "pg_statistics_obj_is_visible", (OID), BOOL, built_in_is_visible),
+     .volatility = STABLE},
+    {SCALAR(3756, "pg_ts_parser_is_visible", (OID), BOOL, built_in_is_visible),
+     .volatility = STABLE},
+    {SCALAR(3757, "pg_ts_dict_is_visible", (OID), BOOL, built_in_is_visible), .volatility = STABLE},
+    {SCALAR(3758, "pg_ts_config_is_visible", (OID), BOOL, built_in_is_visible),
+     .volatility = STABLE},
+    {SCALAR(3768, "pg_ts_template_is_visible", (OID), BOOL, built_in_is_visible),
+     .volatility = STABLE},
     {SCALAR(1079, "regclass", (TEXT), REGCLASS, relation_named), .volatility = STABLE,
      .cast = CAST_IMPLICIT},
     {SCALAR(3495, "to_regclass", (TEXT), REGCLASS, to_oid), .volatility = STABLE},
@@ -233,6 +252,7 @@ static const Builtin rows[] = {
     {SCALAR(2324, "pg_database_size", (OID), INT8, database_size), .volatility = VOLATILE},
     {SCALAR(2168, "pg_database_size", (NAME), INT8, database_size), .volatility = VOLATILE},
     {SCALAR(1597, "pg_encoding_to_char", (INT4), NAME, encoding_name), .volatility = STABLE},
+    {SCALAR(1264, "pg_char_to_encoding", (NAME), INT4, encoding_number), .volatility = STABLE},
     {SCALAR(1039, "getdatabaseencoding", (), NAME, database_encoding), .volatility = STABLE},
     {SCALAR(3778, "pg_tablespace_location", (OID), TEXT, tablespace_location),
      .volatility = STABLE},

@@ -21,4 +21,5 @@ sources += files(
   'triggers.c',
   'type_functions.c',
   'type_tables.c',
+  'vocabulary.c',
 )

@@ -56,6 +56,7 @@ extern const TableSet summary_tables;
 extern const TableSet standard_tables;
 extern const TableSet trigger_tables;
 extern const TableSet extension_tables;
+extern const TableSet vocabulary_tables;
 extern const TableSet empty_tables;
 extern const TableSet access_tables;
 extern const TableSet grant_tables;

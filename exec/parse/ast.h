@@ -22,6 +22,7 @@ typedef struct AstTransaction {
     AstTransactionModes modes;
     const char *savepoint;
     bool and_chain;
+    const char *snapshot; /* Of SET TRANSACTION SNAPSHOT. */
 } AstTransaction;
 
 /* SET, RESET and SHOW. Special forms arrive under their setting's name: TIME ZONE as "timezone",

@@ -123,8 +123,11 @@ void parse_set(Parser *p, AstStatement *statement)
     }
 
     if (!at_plain_assignment(p)) {
-        if (parser_at_phrase(p, "TRANSACTION SNAPSHOT"))
-            parser_refuse(p, "SET TRANSACTION SNAPSHOT");
+        if (parser_take_phrase(p, "TRANSACTION SNAPSHOT")) {
+            statement->kind = STATEMENT_SET_TRANSACTION;
+            statement->transaction.snapshot = parse_string(p);
+            return;
+        }
         if (take(p, KW_TRANSACTION))
             statement->kind = STATEMENT_SET_TRANSACTION;
         else if (parser_take_phrase(p, "SESSION CHARACTERISTICS AS TRANSACTION"))

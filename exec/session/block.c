@@ -1,5 +1,8 @@
 #include "exec/session/block.h"
 
+#include <inttypes.h>
+#include <stdlib.h>
+
 #include <stdio.h>
 
 #include "base/clock.h"
@@ -360,9 +363,46 @@ Status command_begin(Session *session, Command *command, Error *err)
     return STATUS_OK;
 }
 
+/* The server's start time keeps a name from meaning another snapshot after a restart. */
+static const char *snapshot_name(const Session *session, uint64_t number, Arena *arena)
+{
+    return arena_format(arena, "%08" PRIX64 "-%" PRIX64, number,
+                        (uint64_t)session->instance->start_time);
+}
+
+Status block_export_snapshot(Session *session, Arena *arena, const char **name, Error *err)
+{
+    Snapshot *snapshot; /* Kept until the transaction ends. */
+    if (savepoint_count(&session->block) > 0)
+        return too_late(err, "cannot export a snapshot from a subtransaction");
+    TRY(block_take_snapshot(session, &snapshot, err));
+    *name = snapshot_name(session, snapshot_export(snapshot), arena);
+    return STATUS_OK;
+}
+
+static Status import_snapshot(Session *session, const char *name, Error *err)
+{
+    Block *block = &session->block;
+    if (block->has_snapshot || savepoint_count(block) > 0)
+        return too_late(err, "SET TRANSACTION SNAPSHOT must be called before any query");
+    if (block->level != LEVEL_REPEATABLE_READ)
+        return error_raise(
+            err, SQLSTATE_FEATURE_NOT_SUPPORTED,
+            "a snapshot-importing transaction must have isolation level REPEATABLE READ");
+    uint64_t number = strtoull(name, NULL, 16);
+    if (!string_equal(name, snapshot_name(session, number, &session->arena)) ||
+        !transaction_import_snapshot(session->context.transaction, number))
+        return error_raise(err, SQLSTATE_INVALID_PARAMETER_VALUE,
+                           "invalid snapshot identifier: \"%s\"", name);
+    block->has_snapshot = true;
+    return STATUS_OK;
+}
+
 Status command_set_transaction(Session *session, Command *command, Error *err)
 {
     block_warn_outside(session, "SET TRANSACTION");
+    if (command->syntax->transaction.snapshot != NULL)
+        return import_snapshot(session, command->syntax->transaction.snapshot, err);
     return set_modes(session, &command->syntax->transaction.modes, err);
 }
 

@@ -64,6 +64,9 @@ Status block_take_snapshot(Session *session, Snapshot **snapshot, Error *err);
  */
 Status block_fix_snapshot(Session *session, Error *err);
 
+/* Gives a name for SET TRANSACTION SNAPSHOT, which holds until the transaction ends. */
+Status block_export_snapshot(Session *session, Arena *arena, const char **name, Error *err);
+
 Status block_set_level(Session *session, IsolationLevel level, Error *err);
 Status block_set_read_only(Session *session, bool is_read_only, Error *err);
 Status block_set_deferrable(Session *session, bool is_deferrable, Error *err);

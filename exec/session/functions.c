@@ -43,6 +43,13 @@ SCALAR_FUNCTION(assigned_id)
     return current_id(call, result, err);
 }
 
+SCALAR_FUNCTION(export_snapshot)
+{
+    const char *name;
+    TRY(block_export_snapshot(session_of(call), call->arena, &name, err));
+    return give(result, value_from_string(name));
+}
+
 SCALAR_FUNCTION(current_query)
 {
     return give(result, value_copy(call->arena, value_from_bytes(session_of(call)->text)));
@@ -220,6 +227,7 @@ static const Builtin rows[] = {
     {SCALAR(5059, "pg_current_xact_id", (), XID8, current_id), .volatility = STABLE},
     {SCALAR(3348, "txid_current_if_assigned", (), INT8, assigned_id), .volatility = STABLE},
     {SCALAR(5060, "pg_current_xact_id_if_assigned", (), XID8, assigned_id), .volatility = STABLE},
+    {SCALAR(3809, "pg_export_snapshot", (), TEXT, export_snapshot), .volatility = VOLATILE},
     {SCALAR(817, "current_query", (), TEXT, current_query), .volatility = VOLATILE},
     {SCALAR(2560, "pg_postmaster_start_time", (), TIMESTAMPTZ, start_time), .volatility = STABLE},
     {SCALAR(2034, "pg_conf_load_time", (), TIMESTAMPTZ, reload_time), .volatility = STABLE},

@@ -49,6 +49,15 @@ CREATE VIEW ranked AS
     SELECT id, rank() OVER (ORDER BY price) FROM paid UNION ALL SELECT 0, 0;
 CREATE MATERIALIZED VIEW takings AS SELECT status, sum(total) FROM orders GROUP BY status;
 
+CREATE EXTENSION "uuid-ossp" SCHEMA shop;
+CREATE FUNCTION taxed(amount numeric, rate numeric DEFAULT 0.25) RETURNS numeric
+    IMMUTABLE STRICT RETURN amount * (1 + rate);
+CREATE FUNCTION keep_price() RETURNS trigger LANGUAGE plpgsql SET search_path = public
+    AS $$BEGIN NEW.price := OLD.price; RETURN NEW; END$$;
+CREATE PROCEDURE forget(who bigint) LANGUAGE sql AS 'DELETE FROM customer WHERE id = who';
+CREATE TRIGGER fixed_price BEFORE UPDATE OF price ON orders
+    FOR EACH ROW WHEN (OLD.status = 'paid') EXECUTE FUNCTION keep_price();
+
 COMMENT ON TABLE orders IS 'What was ordered';
 COMMENT ON COLUMN orders.price IS 'For one, in ''euros''';
 COMMENT ON CONSTRAINT orders_price_check ON orders IS 'No refunds';

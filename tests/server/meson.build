@@ -16,6 +16,7 @@ concurrent_tests = [
   'catalog',
   'history',
   'deadlock_policy',
+  'snapshot',
 ]
 
 foreach name : server_tests + concurrent_tests
