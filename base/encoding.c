@@ -21,11 +21,19 @@ static const Encoding encodings[] = {
 };
 /* clang-format on */
 
+/* Quotes too: asyncpg sends its encoding's name in them. */
+static const char *skip_punctuation(const char *name)
+{
+    while (*name != '\0' && !isalnum((unsigned char)*name))
+        name++;
+    return name;
+}
+
 static bool names_match(const char *a, const char *b)
 {
     for (;; a++, b++) {
-        a += strspn(a, "-_ ");
-        b += strspn(b, "-_ ");
+        a = skip_punctuation(a);
+        b = skip_punctuation(b);
         if (tolower((unsigned char)*a) != tolower((unsigned char)*b))
             return false;
         if (*a == '\0')

@@ -58,6 +58,16 @@ CREATE PROCEDURE forget(who bigint) LANGUAGE sql AS 'DELETE FROM customer WHERE 
 CREATE TRIGGER fixed_price BEFORE UPDATE OF price ON orders
     FOR EACH ROW WHEN (OLD.status = 'paid') EXECUTE FUNCTION keep_price();
 
+SELECT 'CREATE ROLE test_clerk' WHERE to_regrole('test_clerk') IS NULL \gexec
+GRANT USAGE ON SCHEMA shop TO test_clerk;
+GRANT SELECT, UPDATE (status) ON orders TO test_clerk WITH GRANT OPTION;
+GRANT USAGE ON SEQUENCE ticket TO PUBLIC;
+REVOKE EXECUTE ON PROCEDURE forget FROM PUBLIC;
+ALTER TABLE shop.line OWNER TO test_clerk;
+ALTER DEFAULT PRIVILEGES IN SCHEMA shop GRANT SELECT ON TABLES TO test_clerk;
+ALTER TABLE orders ENABLE ROW LEVEL SECURITY;
+CREATE POLICY unsent ON orders FOR UPDATE TO test_clerk USING (status < 'paid') WITH CHECK (price > 0);
+
 COMMENT ON TABLE orders IS 'What was ordered';
 COMMENT ON COLUMN orders.price IS 'For one, in ''euros''';
 COMMENT ON CONSTRAINT orders_price_check ON orders IS 'No refunds';
