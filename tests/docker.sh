@@ -42,24 +42,26 @@ build_image() {
 }
 
 # Takes options for `buildah run`. The shell notes the process id that the server will have.
+# The data is elsewhere than usual, because buildah sometimes ignores a mount over a VOLUME.
 run_image() {
     # shellcheck disable=SC2016
-    "${buildah[@]}" run -v "$scratch/data:/var/lib/postgresql/data" -v "$scratch/shared:/shared" \
+    "${buildah[@]}" run -v "$scratch/data:/data" --env PGDATA=/data -v "$scratch/shared:/shared" \
         -v "$scratch/scripts:/docker-entrypoint-initdb.d" "$@" "$container" -- \
         sh -c 'echo $$ >/shared/pid && exec docker-entrypoint.sh postgres -h 127.0.0.1 -p "$0"' \
         "$PGPORT" >"$scratch/log" 2>&1 </dev/null
 }
 
-in_image() {
-    "${buildah[@]}" run --env PGHOST --env PGPORT --env PGUSER --env PGDATABASE --env PGPASSWORD \
-        "$container" -- "$@"
+is_healthy() {
+    "${buildah[@]}" run "$container" -- pg_isready -q -h 127.0.0.1 -p "$PGPORT" -U postgres
 }
 
 start() {
     run_image "$@" &
     server=$!
-    until in_image pg_isready -q -h 127.0.0.1 -U postgres 2>/dev/null; do
+    local deadline=$((SECONDS + 120))
+    until is_healthy 2>/dev/null; do
         kill -0 "$server"
+        [ "$SECONDS" -lt "$deadline" ]
         sleep 0.5
     done
 }
