@@ -132,7 +132,8 @@ static void read_span(Model *model, Party *party)
     uint8_t low = random_below(&model->random, VALUE_LIMIT - 20);
     uint8_t span[] = {low, low + 20};
     Query query = {{0, ROW_COUNT}, {span[0], span[1]}};
-    Read read = {ROWS_TREE, .timing = READ_AT_SNAPSHOT, &between, bytes_make(span, 2)};
+    Read read = {ROWS_TREE, .timing = READ_AT_SNAPSHOT, .filter = &between,
+                 .operands = bytes_make(span, 2)};
     uint64_t way = random_below(&model->random, 3);
     if (way == 0)
         read = (Read){
