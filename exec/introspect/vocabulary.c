@@ -30,7 +30,47 @@ SET_FUNCTION(list_keywords)
     return STATUS_OK;
 }
 
+static Value offset_value(const ZoneState *state, Arena *arena)
+{
+    return interval_make((Interval){.microseconds = state->offset * MICROSECONDS_PER_SECOND},
+                         arena);
+}
+
+ROW_TYPE(pg_timezone_names);
+
+/* Takes the next zone off `names`, and describes it as of `now`. False if none is left. */
+static bool take_zone(StringList *names, int64_t now, Arena *arena, pg_timezone_names_row *row)
+{
+    while (names->count > 0) {
+        const char *name = names->items[--names->count];
+        TimeZone zone;
+        if (!zone_lookup(bytes_from_string(name), &zone))
+            continue;
+        const ZoneState *state = zone_state_at(&zone, now);
+        *row = (pg_timezone_names_row){string(name), value_copy(arena, string(state->abbreviation)),
+                                       offset_value(state, arena), value_bool(state->is_daylight)};
+        return true;
+    }
+    return false;
+}
+
+SET_FUNCTION(list_zones)
+{
+    if (*state == NULL) {
+        StringList names = zone_names(call->arena);
+        *state = arena_copy(call->arena, &names, sizeof names);
+    }
+    pg_timezone_names_row zone;
+    *done = !take_zone(*state, call->environment->transaction_start, row_arena, &zone);
+    if (!*done)
+        memcpy(row, &zone, sizeof zone);
+    return STATUS_OK;
+}
+
 static const Builtin rows[] = {
+    {SET_OF(2856, "pg_timezone_names", (), RECORD, list_zones), .volatility = STABLE,
+     OUTPUTS({"name", TYPE_TEXT}, {"abbrev", TYPE_TEXT}, {"utc_offset", TYPE_INTERVAL},
+             {"is_dst", TYPE_BOOL})},
     {SET_OF(1686, "pg_get_keywords", (), RECORD, list_keywords), .volatility = STABLE,
      OUTPUTS({"word", TYPE_TEXT}, {"catcode", TYPE_CHAR}, {"barelabel", TYPE_BOOL},
              {"catdesc", TYPE_TEXT}, {"baredesc", TYPE_TEXT})},
@@ -43,26 +83,12 @@ static int64_t now(const VirtualScan *scan)
     return ((const Context *)scan->context)->environment.transaction_start;
 }
 
-static Value offset_value(VirtualScan *scan, const ZoneState *state)
-{
-    return interval_make((Interval){.microseconds = state->offset * MICROSECONDS_PER_SECOND},
-                         scan->arena);
-}
-
-ROW_TYPE(pg_timezone_names);
-
 PRODUCER(pg_timezone_names)
 {
     StringList names = zone_names(scan->arena);
-    for (int i = 0; i < names.count; i++) {
-        TimeZone zone;
-        if (!zone_lookup(bytes_from_string(names.items[i]), &zone))
-            continue;
-        const ZoneState *state = zone_state_at(&zone, now(scan));
-        TRY(EMIT(pg_timezone_names, .name = string(names.items[i]),
-                 .abbrev = string(state->abbreviation), .utc_offset = offset_value(scan, state),
-                 .is_dst = value_bool(state->is_daylight)));
-    }
+    pg_timezone_names_row row;
+    while (take_zone(&names, now(scan), scan->arena, &row))
+        TRY(EMIT_ROW(pg_timezone_names, &row));
     return STATUS_OK;
 }
 
@@ -74,7 +100,7 @@ PRODUCER(pg_timezone_abbrevs)
     for (int i = 0; (each = zone_abbreviation_at(i)) != NULL; i++) {
         ZoneState state = zone_abbreviation_at_time(each, now(scan));
         TRY(EMIT(pg_timezone_abbrevs, .abbrev = string(each->name),
-                 .utc_offset = offset_value(scan, &state),
+                 .utc_offset = offset_value(&state, scan->arena),
                  .is_dst = value_bool(state.is_daylight)));
     }
     return STATUS_OK;

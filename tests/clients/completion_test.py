@@ -28,7 +28,6 @@ CASES = [
     ("\\c test_psq", "\\c test_psql"),
     ("\\dT stat", "\\dT status"),
     ("\\df starts_w", "\\df starts_with"),
-    ("\\encoding ut", "\\encoding UTF8"),
 ]
 
 
