@@ -29,6 +29,12 @@ static bool is_configuration(const char *name)
                               string_equal(suffix, ".key"));
 }
 
+/* The server listens before it opens the directory, and may have been told to do so in it. */
+static bool is_socket(const char *name)
+{
+    return bytes_has_prefix(bytes_from_string(name), bytes_from_string(".s.PGSQL."));
+}
+
 /* Fails if the directory holds something else. */
 static Status inspect(Directory *directory, bool *is_initialised, Error *err)
 {
@@ -43,7 +49,7 @@ static Status inspect(Directory *directory, bool *is_initialised, Error *err)
         *is_initialised |= string_equal(name, PAGES_NAME);
         is_unfinished |= string_equal(name, UNFINISHED_NAME);
         if (!string_equal(name, LOCK_NAME) && !string_equal(name, "lost+found") &&
-            !is_configuration(name))
+            !is_configuration(name) && !is_socket(name))
             stranger = name;
     }
     if (*is_initialised || is_unfinished || stranger == NULL)
@@ -53,6 +59,14 @@ static Status inspect(Directory *directory, bool *is_initialised, Error *err)
     error_detail(err, "It has \"%s\" but no \"%s\".", stranger, PAGES_NAME);
     error_hint(err, "To start afresh, name a directory that is empty or does not exist.");
     return STATUS_ERROR;
+}
+
+Status directory_inspect(Fs *fs, const char *path, bool *is_initialised, Error *err)
+{
+    Directory directory = {.fs = fs, .path = path};
+    Status status = inspect(&directory, is_initialised, err);
+    arena_release(&directory.arena);
+    return status;
 }
 
 static Status take_lock(Directory *directory, Error *err)

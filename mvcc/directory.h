@@ -21,3 +21,6 @@ Status directory_open(Directory *directory, const EngineOptions *options, Error 
 Status directory_open_log(Directory *directory, Lsn start, Lsn needed_end, Error *err);
 
 void directory_close(Directory *directory);
+
+/* Changes nothing. Fails if the directory is missing, or holds something else. */
+Status directory_inspect(Fs *fs, const char *path, bool *is_initialised, Error *err);

@@ -158,6 +158,13 @@ static void save_tree(const Tree *tree, bool is_last, Buffer *summary)
     buffer_append_byte(summary, tree->has_overflow);
 }
 
+void forest_visit(Forest *forest, void (*visit)(Tree *tree, void *owner), void *owner)
+{
+    for (int i = 0; i < BUCKET_COUNT; i++)
+        for (Tree *tree = forest->buckets[i]; tree != NULL; tree = tree->next)
+            visit(tree, owner);
+}
+
 void forest_save(Forest *forest, bool is_last, Buffer *summary)
 {
     buffer_append_varint(summary, forest->next_id);

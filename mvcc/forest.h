@@ -62,6 +62,9 @@ Status forest_plant(Forest *forest, TreeId id, TreeKind kind, TransactionId crea
 /* Removes the tree and frees its pages. */
 void forest_fell(Forest *forest, Tree *tree);
 
+/* No tree may be added or removed meanwhile. */
+void forest_visit(Forest *forest, void (*visit)(Tree *tree, void *owner), void *owner);
+
 /* For a checkpoint's summary, with the gate closed. The last one needs no margin in counters. */
 void forest_save(Forest *forest, bool is_last, Buffer *summary);
 void forest_restore(Forest *forest, Reader *summary);

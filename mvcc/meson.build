@@ -3,6 +3,7 @@ subdir('lock')
 subdir('serial')
 
 sources += files(
+  'check.c',
   'checkpoint.c',
   'counter.c',
   'delta.c',

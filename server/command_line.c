@@ -7,6 +7,7 @@ static const char help[] =
     "sengi is a PostgreSQL-compatible database server.\n"
     "\n"
     "Usage: sengi -D DIR [OPTION]...\n"
+    "       sengi check -D DIR    look for damage, while no server runs on DIR\n"
     "\n"
     "  -D DIR          the data directory (default: $PGDATA); made if missing or empty\n"
     "  -p PORT         the port to listen on (default: 5432)\n"
@@ -72,6 +73,8 @@ Status command_line_read(int count, char **arguments, Instance *instance, Comman
         {0},
     };
     *command = (CommandLine){.directory = getenv("PGDATA")};
+    command->is_check = count > 1 && string_equal(arguments[1], "check");
+    optind += command->is_check;
     while (command->text == NULL) {
         const char *written = arguments[optind];
         int option = getopt_long(count, arguments, "+:D:p:h:k:c:V", long_options, NULL);

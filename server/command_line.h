@@ -5,6 +5,7 @@
 
 typedef struct CommandLine {
     const char *directory;
+    bool is_check;
     const char *text; /* If set, all there is to do is to print it. */
 } CommandLine;
 

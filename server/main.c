@@ -1,13 +1,17 @@
 /* Starts the server, and reloads or stops it when it is told to. */
 #include <errno.h>
+#include <inttypes.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/resource.h>
 #include <sys/signalfd.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/log.h"
+#include "exec/session/check.h"
+#include "mvcc/check.h"
 #include "pgwire/listener.h"
 #include "server/command_line.h"
 
@@ -94,6 +98,9 @@ static Status serve(Server *server, const char *directory, Arena *arena, Error *
     TRY(instance_configure(instance, directory, err));
     TRY(gate_load_rules(server->gate, instance, err));
     TRY(gate_load_tls(server->gate, instance, err));
+    /* The socket may be meant to go in the data directory. Any failure shows again below. */
+    if (string_equal(instance_setting_text(instance, "unix_socket_directories"), directory))
+        mkdir(directory, S_IRWXU);
     EndpointList endpoints;
     TRY(endpoints_open(instance, arena, &endpoints, err));
     if (open_directory(server, directory, err) != STATUS_OK) {
@@ -109,6 +116,21 @@ static Status serve(Server *server, const char *directory, Arena *arena, Error *
     return STATUS_OK;
 }
 
+static Status check(Instance *instance, const char *directory, Error *err)
+{
+    TRY(engine_require_directory(fs_posix(), directory, err));
+    TRY(instance_configure(instance, directory, err));
+    TRY(instance_open(instance, fs_posix(), directory, err));
+    CheckTotals totals = instance_check(instance);
+    TRY(instance_close(instance, err));
+    if (totals.faults > 0)
+        return error_raise(err, SQLSTATE_DATA_CORRUPTED, "faults found in \"%s\": %" PRIu64,
+                           directory, totals.faults);
+    printf("Checked %" PRIu64 " pages and %" PRIu64 " indexes: no faults.\n", totals.pages,
+           totals.indexes);
+    return STATUS_OK;
+}
+
 static int run(int count, char **arguments, Server *server, Arena *arena)
 {
     CommandLine command;
@@ -120,7 +142,9 @@ static int run(int count, char **arguments, Server *server, Arena *arena)
     }
     if (command.text != NULL)
         return fputs(command.text, stdout) >= 0 ? EXIT_SUCCESS : EXIT_FAILURE;
-    if (serve(server, command.directory, arena, &err) == STATUS_OK)
+    Status status = command.is_check ? check(server->instance, command.directory, &err)
+                                     : serve(server, command.directory, arena, &err);
+    if (status == STATUS_OK)
         return EXIT_SUCCESS;
     err.severity = SEVERITY_FATAL;
     log_error(&err);

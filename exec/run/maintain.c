@@ -82,7 +82,7 @@ static Status report_duplicate(Pass *pass, IndexKeyer *keyer, RowId id, Error *e
                                   index_keyer_values(keyer), err);
 }
 
-static Status fill_index(Pass *pass, IndexBuild *build, const Index *index, Error *err)
+static Status sort_entries(Pass *pass, IndexBuild *build, const Index *index, Error *err)
 {
     Context *context = pass->workspace.context;
     TRY(index_keyer_prepare(&build->keyer, &pass->workspace, pass->table, index, pass->row, err));
@@ -91,8 +91,15 @@ static Status fill_index(Pass *pass, IndexBuild *build, const Index *index, Erro
         pass->decoded_count = MAX(pass->decoded_count, build->keyer.columns.items[i] + 1);
     sorter_begin(build->sorter, context->maintenance_work_bytes, 0);
     TRY(pass_visit(pass, sort_key_of_row, build, err));
-    TRY(sorter_finish(build->sorter, err));
+    return sorter_finish(build->sorter, err);
+}
 
+/* Takes the entries that an index must have, in order. */
+typedef Status EntryVisitor(void *owner, const Index *index, Bytes key, RowId id, Error *err);
+
+static Status visit_sorted(Pass *pass, IndexBuild *build, EntryVisitor *visit, void *owner,
+                           Error *err)
+{
     Buffer *previous = workspace_new_buffer(&pass->workspace);
     for (;;) {
         Bytes key;
@@ -107,8 +114,24 @@ static Status fill_index(Pass *pass, IndexBuild *build, const Index *index, Erro
             return report_duplicate(pass, &build->keyer, entry / 2, err);
         previous->length = 0;
         buffer_append(previous, key);
-        TRY(index_append(context->transaction, index->tree, key, entry / 2, err));
+        TRY(visit(owner, build->keyer.index, key, entry / 2, err));
     }
+}
+
+static Status visit_entries(Pass *pass, const Index *index, EntryVisitor *visit, void *owner,
+                            Error *err)
+{
+    IndexBuild build = {.sorter = sorter_create(pass->workspace.context)};
+    Status status = sort_entries(pass, &build, index, err);
+    if (status == STATUS_OK)
+        status = visit_sorted(pass, &build, visit, owner, err);
+    sorter_destroy(build.sorter);
+    return status;
+}
+
+static Status append_entry(void *transaction, const Index *index, Bytes key, RowId id, Error *err)
+{
+    return index_append(transaction, index->tree, key, id, err);
 }
 
 Status maintain_build_index(Context *context, const Relation *table, const Index *index, Error *err)
@@ -116,9 +139,45 @@ Status maintain_build_index(Context *context, const Relation *table, const Index
     Pass pass;
     pass_open(&pass, context, table);
     tree_note_source(pass.snapshot, index->tree, table->tree);
-    IndexBuild build = {.sorter = sorter_create(context)};
-    Status status = fill_index(&pass, &build, index, err);
-    sorter_destroy(build.sorter);
+    return pass_close(&pass, visit_entries(&pass, index, append_entry, context->transaction, err));
+}
+
+typedef struct IndexAudit {
+    const Relation *table;
+    IndexScan *scan;
+    const IndexEntry *entries; /* What is left of the scan's batch. */
+    int count;
+} IndexAudit;
+
+/* An `id` of zero stands for the end of the index. */
+static Status expect_entry(void *owner, const Index *index, Bytes key, RowId id, Error *err)
+{
+    IndexAudit *audit = owner;
+    if (audit->count == 0)
+        TRY(index_scan_next(audit->scan, &audit->entries, &audit->count, err));
+    IndexEntry found = {0};
+    if (audit->count > 0) {
+        found = *audit->entries++;
+        audit->count--;
+    }
+    if (found.id == id && bytes_equal(found.key, key))
+        return STATUS_OK;
+    error_set(err, SQLSTATE_INDEX_CORRUPTED, "index \"%s\" does not match table \"%s.%s\"",
+              index->name, audit->table->schema_name, audit->table->name);
+    error_hint(err, "REINDEX builds it anew.");
+    return STATUS_ERROR;
+}
+
+Status maintain_check_index(Context *context, const Relation *table, const Index *index, Error *err)
+{
+    Pass pass;
+    pass_open(&pass, context, table);
+    IndexAudit audit = {table, .scan = index_scan_create()};
+    index_scan_start(audit.scan, pass.snapshot, index->tree, (KeyRange){0}, false);
+    Status status = visit_entries(&pass, index, expect_entry, &audit, err);
+    if (status == STATUS_OK)
+        status = expect_entry(&audit, index, (Bytes){0}, 0, err);
+    index_scan_destroy(audit.scan);
     return pass_close(&pass, status);
 }
 

@@ -12,6 +12,11 @@
 Status maintain_build_index(Context *context, const Relation *table, const Index *index,
                             Error *err);
 
+/* Fails with XX002 unless the index has exactly the entries that the rows call for, and no two that
+ * must be unique are equal. The transaction must not have changed the table. */
+Status maintain_check_index(Context *context, const Relation *table, const Index *index,
+                            Error *err);
+
 /* Fails with 23502 if the column holds a NULL. */
 Status maintain_check_not_null(Context *context, const Relation *table, int column, Error *err);
 

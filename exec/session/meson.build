@@ -2,6 +2,7 @@ sources += files(
   'activity.c',
   'binding.c',
   'block.c',
+  'check.c',
   'command.c',
   'config_file.c',
   'configure.c',

@@ -69,6 +69,15 @@ static void test_command_line(void **state)
     }
 }
 
+static void test_socket_may_be_in_a_new_data_directory(void **state)
+{
+    TestServer *server = *state;
+    const char *const options[] = {"-k", server->directory, NULL};
+    server->options = options;
+    server_start(server);
+    server_stop(server);
+}
+
 static void test_initialises_an_empty_directory(void **state)
 {
     TestServer *server = *state;
@@ -205,6 +214,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_setup_teardown(test_command_line, setup, teardown),
+        cmocka_unit_test_setup_teardown(test_socket_may_be_in_a_new_data_directory, setup,
+                                        teardown),
         cmocka_unit_test_setup_teardown(test_initialises_an_empty_directory, setup, teardown),
         cmocka_unit_test_setup_teardown(test_stops_cleanly_whatever_clients_are_doing, setup,
                                         teardown),

@@ -1,5 +1,6 @@
 # One cmocka program for each NAME_test.c. Those in `concurrent_tests` also run under TSan.
 server_tests = [
+  'check',
   'encoding',
   'login',
   'plans',

@@ -1,0 +1,103 @@
+#include "exec/session/check.h"
+
+#include "base/log.h"
+#include "catalog/lookup.h"
+#include "exec/run/maintain.h"
+#include "exec/session/state.h"
+#include "mvcc/check.h"
+
+static void count_fault(CheckTotals *totals, const Error *err)
+{
+    log_error(err);
+    totals->faults++;
+}
+
+static Status check_table(Context *context, Oid oid, CheckTotals *totals, Error *err)
+{
+    const Relation *table;
+    TRY(context_lock_relation(context, oid, LOCK_SHARE, &table, err));
+    for (int i = 0; table != NULL && i < table->indexes.count; i++) {
+        const Index *index = table->indexes.items[i];
+        if (!index->is_valid)
+            continue;
+        Confinement confinement = context_restrict(context, table->owner);
+        if (maintain_check_index(context, table, index, err) != STATUS_OK)
+            count_fault(totals, err);
+        context_unrestrict(context, confinement);
+        totals->indexes++;
+    }
+    return STATUS_OK;
+}
+
+static Status check_tables(Session *session, Arena *arena, CheckTotals *totals, Error *err)
+{
+    Context *context = &session->context;
+    ObjectList relations;
+    TRY(block_enter(session, false, err));
+    TRY(store_list(catalog_store(context->catalog), OBJECT_RELATION, arena, &relations, err));
+    for (int i = 0; i < relations.count; i++) {
+        RelationKind kind = relations.items[i]->relation.kind;
+        if (kind == RELATION_TABLE || kind == RELATION_MATERIALIZED_VIEW)
+            TRY(check_table(context, relations.items[i]->oid, totals, err));
+    }
+    return STATUS_OK;
+}
+
+static void ignore_notice(UNUSED Client *client, UNUSED const Error *notice)
+{
+}
+
+static bool is_never_gone(UNUSED Client *client)
+{
+    return false;
+}
+
+/* The functions in an index's expressions need a session to run in. */
+static Status check_database(Instance *instance, const char *role, const char *database,
+                             CheckTotals *totals, Error *err)
+{
+    Client client = {.notice = ignore_notice, .is_gone = is_never_gone};
+    Session *session;
+    TRY(session_open(instance, &(SessionOptions){&client, role, .database = database}, &session,
+                     err));
+    Arena arena = {0};
+    Status status = check_tables(session, &arena, totals, err);
+    session_close(session);
+    arena_release(&arena);
+    return status;
+}
+
+static Status read_cluster(Instance *instance, Arena *arena, Object **first_role,
+                           ObjectList *databases, Error *err)
+{
+    Interrupt interrupt = {0};
+    ObjectStore store = {0};
+    TRY(transaction_create(instance->engine, 0, &interrupt, &store.transaction, err));
+    Status status = store_read(&store, OID_BOOTSTRAP_ROLE, arena, first_role, err);
+    if (status == STATUS_OK)
+        status = store_list(&store, OBJECT_DATABASE, arena, databases, err);
+    store_release(&store);
+    transaction_destroy(store.transaction);
+    return status;
+}
+
+CheckTotals instance_check(Instance *instance)
+{
+    CheckTotals totals = {0};
+    totals.faults = engine_check_trees(instance->engine, &totals.pages);
+
+    Arena arena = {0};
+    Object *role = NULL;
+    ObjectList databases = {0};
+    Error err;
+    if (read_cluster(instance, &arena, &role, &databases, &err) != STATUS_OK)
+        count_fault(&totals, &err);
+    for (int i = 0; role != NULL && i < databases.count; i++) {
+        const Object *database = databases.items[i];
+        if (!database->database.refuses_connections &&
+            check_database(instance, role->name, database->name, &totals, &err) != STATUS_OK)
+            count_fault(&totals, &err);
+    }
+    arena_release(&arena);
+    return totals;
+}
