@@ -33,7 +33,7 @@ static int teardown(void **state)
     return 0;
 }
 
-static void expect_check(TestServer *server, const char *directory, int status, const char *text)
+static void assert_check(TestServer *server, const char *directory, int status, const char *text)
 {
     const char *output;
     const char *const arguments[] = {"check", "-D", directory, NULL};
@@ -45,12 +45,12 @@ static void expect_check(TestServer *server, const char *directory, int status, 
 static void test_passes_a_directory_that_needs_recovery(void **state)
 {
     TestServer *server = *state;
-    expect_check(server, server->directory, 1, "is in use by another server");
+    assert_check(server, server->directory, 1, "is in use by another server");
     server_signal(server, SIGKILL);
-    expect_check(server, server->directory, 0, "2 indexes: no faults");
+    assert_check(server, server->directory, 0, "2 indexes: no faults");
 
     const char *missing = arena_format(&server->arena, "%s/missing", server->root);
-    expect_check(server, missing, 1, "is not a sengi data directory");
+    assert_check(server, missing, 1, "is not a sengi data directory");
     assert_int_equal(access(missing, F_OK), -1);
 }
 
@@ -70,7 +70,7 @@ static void test_finds_a_flipped_bit(void **state)
                                      (marker - pages) / 8192 * 8192);
     munmap(pages, size);
     close(file);
-    expect_check(server, server->directory, 1, place);
+    assert_check(server, server->directory, 1, place);
 }
 
 static void test_finds_an_index_that_does_not_match(void **state)
@@ -81,7 +81,7 @@ static void test_finds_an_index_that_does_not_match(void **state)
                         "RETURN 2 * n + (n = 300)::int");
     PQfinish(connection);
     server_stop(server);
-    expect_check(server, server->directory, 1, "index \"doubled\" does not match table");
+    assert_check(server, server->directory, 1, "index \"doubled\" does not match table");
 }
 
 int main(void)
