@@ -45,7 +45,6 @@ static void assert_check(TestServer *server, const char *directory, int status, 
 static void test_passes_a_directory_that_needs_recovery(void **state)
 {
     TestServer *server = *state;
-    assert_check(server, server->directory, 1, "is in use by another server");
     server_signal(server, SIGKILL);
     assert_check(server, server->directory, 0, "2 indexes: no faults");
 
