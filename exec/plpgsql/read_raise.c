@@ -75,7 +75,8 @@ void read_raise(Reading *r, Instruction *instruction)
     } else if (!at(p, KW_USING)) {
         const char *name = at_word(r, "sqlstate") ? NULL : (const char *)p->token.value.data;
         StringList sqlstates = read_condition(r);
-        instruction->raise.condition = name != NULL ? name : sqlstates.items[0];
+        if (sqlstates.count > 0) /* Or the parse has failed. */
+            instruction->raise.condition = name != NULL ? name : sqlstates.items[0];
     }
     if (take(p, KW_USING))
         APPEND_EACH(p, &instruction->raise.settings, read_setting(r));
