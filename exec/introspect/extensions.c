@@ -10,9 +10,9 @@ enum {
 #define VARYING(head, body) head " LANGUAGE sql VOLATILE STRICT PARALLEL SAFE RETURN " body
 
 /* The layouts and the namespaces are those of RFC 4122. */
+#define NAMESPACE_END "-9dad-11d1-80b4-00c04fd430c8"
 #define NAMESPACE(name, digit)                                                                     \
-    FIXED("uuid_ns_" name "() RETURNS uuid", "uuid '6ba7b81" digit "-9dad-11d1-80b4-"              \
-                                                                   "00c04fd430c8'")
+    FIXED("uuid_ns_" name "() RETURNS uuid", "uuid '6ba7b81" digit NAMESPACE_END "'")
 
 #define FROM_NAME(version, method)                                                                 \
     FIXED("uuid_generate_v" version "(namespace uuid, name text) RETURNS uuid",                    \
