@@ -21,6 +21,7 @@ libraries = [
   dependency('gmp'),
   dependency('libpcre2-8'),
   dependency('libutf8proc'),
+  dependency('libzstd'),
   cc.find_library('m'),
 ]
 

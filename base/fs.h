@@ -22,6 +22,7 @@ typedef enum OpenFlags {
     OPEN_TEMPORARY = 1 << 1, /* The path is a directory; the file has no name and dies on close. */
     OPEN_DIRECT = 1 << 2,    /* Bypass the kernel's cache where the file system can. Addresses,
                                 offsets and lengths must be multiples of FS_BLOCK_BYTES. */
+    OPEN_READ_ONLY = 1 << 3,
 } OpenFlags;
 
 enum {
@@ -29,7 +30,7 @@ enum {
 };
 
 struct Fs {
-    /* For reading and writing. A missing file is 58P01. */
+    /* For reading and, unless `flags` say not, writing. A missing file is 58P01. */
     Status (*open)(Fs *fs, const char *path, int flags, File **file, Error *err);
     void (*close)(File *file);
 

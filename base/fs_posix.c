@@ -40,7 +40,8 @@ static int open_temporary(const char *directory)
 
 static int open_named(const char *path, int flags)
 {
-    int mode = O_RDWR | O_CLOEXEC | (flags & OPEN_CREATE ? O_CREAT : 0);
+    int mode = (flags & OPEN_READ_ONLY ? O_RDONLY : O_RDWR) | O_CLOEXEC |
+               (flags & OPEN_CREATE ? O_CREAT : 0);
     if (flags & OPEN_DIRECT) {
         int descriptor = open(path, mode | O_DIRECT, 0600);
         if (descriptor >= 0 || errno != EINVAL)

@@ -4,7 +4,7 @@ ARG BASE=debian:bookworm-slim
 FROM $BASE AS build
 RUN apt-get update -q && apt-get install -qy --no-install-recommends \
     gcc libc6-dev meson ninja-build pkgconf postgresql-client \
-    libssl-dev libidn-dev libxxhash-dev libgmp-dev libpcre2-dev libutf8proc-dev
+    libssl-dev libidn-dev libxxhash-dev libgmp-dev libpcre2-dev libutf8proc-dev libzstd-dev
 COPY . /source
 ARG MESON_OPTIONS=
 RUN meson setup /build /source --prefix /usr/local --strip -Ddebug=false $MESON_OPTIONS \
@@ -16,7 +16,8 @@ RUN cd /usr/lib/postgresql/*/bin \
 
 FROM $BASE
 RUN apt-get update -q && apt-get install -qy --no-install-recommends \
-    tzdata libssl3 libidn12 libxxhash0 libgmp10 libpcre2-8-0 libutf8proc2 libpq5 libreadline8 \
+    tzdata libssl3 libidn12 libxxhash0 libgmp10 libpcre2-8-0 libutf8proc2 libzstd1 \
+    libpq5 libreadline8 \
     && apt-get clean && rm -rf /var/lib/apt/lists/* \
     && groupadd --system --gid 999 postgres \
     && useradd --system --uid 999 --gid 999 --home-dir /var/lib/postgresql postgres \

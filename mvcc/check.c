@@ -97,17 +97,6 @@ static void check_tree(Tree *tree, void *owner)
         check_subtree(check, (Expectation){tree->btree.root, .level = ANY_LEVEL});
 }
 
-Status engine_require_directory(Fs *fs, const char *directory, Error *err)
-{
-    bool is_initialised = false;
-    if (directory_inspect(fs, directory, &is_initialised, err) != STATUS_OK &&
-        !error_is(err, SQLSTATE_UNDEFINED_FILE))
-        return STATUS_ERROR;
-    return is_initialised ? STATUS_OK
-                          : error_raise(err, SQLSTATE_OBJECT_NOT_IN_PREREQUISITE_STATE,
-                                        "\"%s\" is not a sengi data directory", directory);
-}
-
 uint64_t engine_check_trees(Engine *engine, uint64_t *page_count)
 {
     Check check = {0};

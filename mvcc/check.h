@@ -3,9 +3,6 @@
 
 #include "mvcc/engine.h"
 
-/* Fails unless `directory` has been initialised, which engine_open() would do. */
-Status engine_require_directory(Fs *fs, const char *directory, Error *err);
-
 /* Reads every page of every tree, and checks its checksum, its level and the order of its keys.
  * Logs each fault, and returns how many there were. */
 uint64_t engine_check_trees(Engine *engine, uint64_t *page_count);

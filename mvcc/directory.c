@@ -29,12 +29,6 @@ static bool is_configuration(const char *name)
                               string_equal(suffix, ".key"));
 }
 
-/* The server listens before it opens the directory, and may have been told to do so in it. */
-static bool is_socket(const char *name)
-{
-    return bytes_has_prefix(bytes_from_string(name), bytes_from_string(".s.PGSQL."));
-}
-
 /* Fails if the directory holds something else. */
 static Status inspect(Directory *directory, bool *is_initialised, Error *err)
 {
@@ -49,7 +43,7 @@ static Status inspect(Directory *directory, bool *is_initialised, Error *err)
         *is_initialised |= string_equal(name, PAGES_NAME);
         is_unfinished |= string_equal(name, UNFINISHED_NAME);
         if (!string_equal(name, LOCK_NAME) && !string_equal(name, "lost+found") &&
-            !is_configuration(name) && !is_socket(name))
+            !is_configuration(name))
             stranger = name;
     }
     if (*is_initialised || is_unfinished || stranger == NULL)
@@ -61,12 +55,16 @@ static Status inspect(Directory *directory, bool *is_initialised, Error *err)
     return STATUS_ERROR;
 }
 
-Status directory_inspect(Fs *fs, const char *path, bool *is_initialised, Error *err)
+Status directory_require(Fs *fs, const char *path, Error *err)
 {
     Directory directory = {.fs = fs, .path = path};
-    Status status = inspect(&directory, is_initialised, err);
+    bool is_initialised = false;
+    Status status = inspect(&directory, &is_initialised, err);
     arena_release(&directory.arena);
-    return status;
+    if (is_initialised || (status != STATUS_OK && !error_is(err, SQLSTATE_UNDEFINED_FILE)))
+        return status;
+    return error_raise(err, SQLSTATE_OBJECT_NOT_IN_PREREQUISITE_STATE,
+                       "\"%s\" is not a sengi data directory", path);
 }
 
 static Status take_lock(Directory *directory, Error *err)

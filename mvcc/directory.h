@@ -22,5 +22,5 @@ Status directory_open_log(Directory *directory, Lsn start, Lsn needed_end, Error
 
 void directory_close(Directory *directory);
 
-/* Changes nothing. Fails if the directory is missing, or holds something else. */
-Status directory_inspect(Fs *fs, const char *path, bool *is_initialised, Error *err);
+/* Changes nothing. Fails unless the directory has been initialised. */
+Status directory_require(Fs *fs, const char *path, Error *err);

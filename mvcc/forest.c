@@ -141,12 +141,26 @@ void forest_fell(Forest *forest, Tree *tree)
     put_unused(forest, tree);
 }
 
-static void save_tree(const Tree *tree, bool is_last, Buffer *summary)
+void forest_visit(Forest *forest, void (*visit)(Tree *tree, void *owner), void *owner)
 {
+    for (int i = 0; i < BUCKET_COUNT; i++)
+        for (Tree *tree = forest->buckets[i]; tree != NULL; tree = tree->next)
+            visit(tree, owner);
+}
+
+typedef struct Saving {
+    bool is_last;
+    Buffer *summary;
+} Saving;
+
+static void save_tree(Tree *tree, void *owner)
+{
+    const Saving *saving = owner;
+    Buffer *summary = saving->summary;
     buffer_append_varint(summary, tree->id);
     buffer_append_byte(summary, (uint8_t)tree->kind);
     if (tree->kind == TREE_COUNTER) {
-        CounterState state = is_last ? tree->counter.state : tree->counter.logged;
+        CounterState state = saving->is_last ? tree->counter.state : tree->counter.logged;
         buffer_append_varint(summary, (uint64_t)state.value);
         buffer_append_byte(summary, state.is_used);
         return;
@@ -158,20 +172,10 @@ static void save_tree(const Tree *tree, bool is_last, Buffer *summary)
     buffer_append_byte(summary, tree->has_overflow);
 }
 
-void forest_visit(Forest *forest, void (*visit)(Tree *tree, void *owner), void *owner)
-{
-    for (int i = 0; i < BUCKET_COUNT; i++)
-        for (Tree *tree = forest->buckets[i]; tree != NULL; tree = tree->next)
-            visit(tree, owner);
-}
-
 void forest_save(Forest *forest, bool is_last, Buffer *summary)
 {
     buffer_append_varint(summary, forest->next_id);
-    for (int i = 0; i < BUCKET_COUNT; i++) {
-        for (const Tree *tree = forest->buckets[i]; tree != NULL; tree = tree->next)
-            save_tree(tree, is_last, summary);
-    }
+    forest_visit(forest, save_tree, &(Saving){is_last, summary});
     buffer_append_varint(summary, TREE_NONE);
 }
 

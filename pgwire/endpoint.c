@@ -163,15 +163,14 @@ static Status open_each(Instance *instance, const char *setting, Opener *open, A
     return STATUS_OK;
 }
 
-Status endpoints_open(Instance *instance, Arena *arena, EndpointList *endpoints, Error *err)
+Status endpoints_open_tcp(Instance *instance, Arena *arena, EndpointList *endpoints, Error *err)
 {
-    *endpoints = (EndpointList){0};
-    if (open_each(instance, "listen_addresses", open_host, arena, endpoints, err) != STATUS_OK ||
-        open_each(instance, "unix_socket_directories", open_directory, arena, endpoints, err) !=
-            STATUS_OK) {
-        endpoints_close(endpoints);
-        return STATUS_ERROR;
-    }
+    return open_each(instance, "listen_addresses", open_host, arena, endpoints, err);
+}
+
+Status endpoints_open_unix(Instance *instance, Arena *arena, EndpointList *endpoints, Error *err)
+{
+    TRY(open_each(instance, "unix_socket_directories", open_directory, arena, endpoints, err));
     if (endpoints->count == 0)
         return error_raise(err, SQLSTATE_INVALID_PARAMETER_VALUE,
                            "there is no address or socket directory to listen on");

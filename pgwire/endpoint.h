@@ -13,9 +13,10 @@ typedef struct Endpoint {
 
 typedef LIST(Endpoint) EndpointList;
 
-/* Listens wherever the settings `listen_addresses`, `port` and `unix_socket_directories` say. On
- * failure none is left open. */
-Status endpoints_open(Instance *instance, Arena *arena, EndpointList *endpoints, Error *err);
+/* Add to the list what the settings `listen_addresses` and `unix_socket_directories` name. The
+ * second comes last, and fails if the list is still empty. Close it even on failure. */
+Status endpoints_open_tcp(Instance *instance, Arena *arena, EndpointList *endpoints, Error *err);
+Status endpoints_open_unix(Instance *instance, Arena *arena, EndpointList *endpoints, Error *err);
 
 /* Also removes the files of Unix sockets. */
 void endpoints_close(EndpointList *endpoints);

@@ -6,12 +6,11 @@
 #include <stdlib.h>
 #include <sys/resource.h>
 #include <sys/signalfd.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/log.h"
 #include "exec/session/check.h"
-#include "mvcc/check.h"
+#include "mvcc/directory.h"
 #include "pgwire/listener.h"
 #include "server/command_line.h"
 
@@ -23,6 +22,7 @@ typedef struct Server {
     Control control; /* First, so that its callback can find the rest. */
     Instance *instance;
     Gate *gate;
+    EndpointList endpoints;
 } Server;
 
 /* Gives a descriptor from which the signals that tell the server something can be read. No thread
@@ -77,19 +77,28 @@ static bool respond_to_signal(Control *control)
     return true;
 }
 
-static Status open_directory(Server *server, const char *directory, Error *err)
+/* The Unix socket comes after the directory, since it may be meant to go in it. */
+static Status serve_directory(Server *server, const char *directory, Arena *arena, Error *err)
 {
-    TRY(instance_open(server->instance, fs_posix(), directory, err));
-    if (gate_load_secret(server->gate, fs_posix(), directory, err) == STATUS_OK &&
-        gate_announce(server->gate, server->instance, err) == STATUS_OK)
-        return STATUS_OK;
-    Error ignored;
-    instance_close(server->instance, &ignored);
-    return STATUS_ERROR;
+    Instance *instance = server->instance;
+    TRY(instance_open(instance, fs_posix(), directory, err));
+    if (endpoints_open_unix(instance, arena, &server->endpoints, err) != STATUS_OK ||
+        gate_load_secret(server->gate, fs_posix(), directory, err) != STATUS_OK ||
+        gate_announce(server->gate, instance, err) != STATUS_OK) {
+        Error ignored;
+        instance_close(instance, &ignored);
+        return STATUS_ERROR;
+    }
+    endpoints_announce(&server->endpoints);
+    log_message(SEVERITY_LOG, "sengi %s is ready to accept connections", SENGI_VERSION);
+    listener_run(instance, server->gate, &server->endpoints, &server->control);
+    TRY(instance_close(instance, err));
+    log_message(SEVERITY_LOG, "stopped");
+    return STATUS_OK;
 }
 
-/* Opens the directory last: a taken port or a mistake in a file then leaves it untouched, and
- * clients that come during recovery wait their turn. */
+/* Opens the directory late: a taken port or a mistake in a file then leaves it untouched, and
+ * TCP clients that come during recovery wait their turn. */
 static Status serve(Server *server, const char *directory, Arena *arena, Error *err)
 {
     Instance *instance = server->instance;
@@ -98,27 +107,16 @@ static Status serve(Server *server, const char *directory, Arena *arena, Error *
     TRY(instance_configure(instance, directory, err));
     TRY(gate_load_rules(server->gate, instance, err));
     TRY(gate_load_tls(server->gate, instance, err));
-    /* The socket may be meant to go in the data directory. Any failure shows again below. */
-    if (string_equal(instance_setting_text(instance, "unix_socket_directories"), directory))
-        mkdir(directory, S_IRWXU);
-    EndpointList endpoints;
-    TRY(endpoints_open(instance, arena, &endpoints, err));
-    if (open_directory(server, directory, err) != STATUS_OK) {
-        endpoints_close(&endpoints);
-        return STATUS_ERROR;
-    }
-
-    endpoints_announce(&endpoints);
-    log_message(SEVERITY_LOG, "sengi %s is ready to accept connections", SENGI_VERSION);
-    listener_run(instance, server->gate, &endpoints, &server->control);
-    TRY(instance_close(instance, err));
-    log_message(SEVERITY_LOG, "stopped");
-    return STATUS_OK;
+    Status status = endpoints_open_tcp(instance, arena, &server->endpoints, err);
+    if (status == STATUS_OK)
+        status = serve_directory(server, directory, arena, err);
+    endpoints_close(&server->endpoints);
+    return status;
 }
 
 static Status check(Instance *instance, const char *directory, Error *err)
 {
-    TRY(engine_require_directory(fs_posix(), directory, err));
+    TRY(directory_require(fs_posix(), directory, err));
     TRY(instance_configure(instance, directory, err));
     TRY(instance_open(instance, fs_posix(), directory, err));
     CheckTotals totals = instance_check(instance);
@@ -153,7 +151,7 @@ static int run(int count, char **arguments, Server *server, Arena *arena)
 
 int main(int count, char **arguments)
 {
-    Server server = {{.respond = respond_to_signal}, instance_create(), gate_create()};
+    Server server = {{.respond = respond_to_signal}, instance_create(), .gate = gate_create()};
     Arena arena = {0};
     int exit_status = run(count, arguments, &server, &arena);
     arena_release(&arena);

@@ -1,4 +1,5 @@
 sources += files(
+  'copy.c',
   'reader.c',
   'segments.c',
   'wal.c',

@@ -3,7 +3,8 @@
 
 #include "wal/segments.h"
 
-/* Reads the records from `start` to `end`, which must all be there. */
+/* Reads the records from `start` to `end`, which must all be there. The frame of each lies just
+ * before its data. */
 WalReader *wal_reader_create_range(Segments *segments, Lsn start, Lsn end);
 
 /* Finds where the log ends, makes it durable up to there, and erases what a torn write may have

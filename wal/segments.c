@@ -75,16 +75,25 @@ void segments_close(Segments *segments)
     memory_free(segments->directory);
 }
 
+typedef struct Header {
+    uint8_t bytes[SEGMENT_HEADER_BYTES];
+} Header;
+
+static Header header_of(const Segments *segments)
+{
+    Header header = {MAGIC};
+    store_le64(header.bytes + 8, FORMAT_VERSION);
+    store_le64(header.bytes + 16, segments->capacity);
+    store_le64(header.bytes + 24, segments->salt);
+    store_le64(header.bytes + CHECKED_BYTES, checksum(bytes_make(header.bytes, CHECKED_BYTES), 0));
+    return header;
+}
+
 static Status format_file(const Segments *segments, File *file, Error *err)
 {
-    uint8_t header[SEGMENT_HEADER_BYTES] = MAGIC;
-    store_le64(header + 8, FORMAT_VERSION);
-    store_le64(header + 16, segments->capacity);
-    store_le64(header + 24, segments->salt);
-    store_le64(header + CHECKED_BYTES, checksum(bytes_make(header, CHECKED_BYTES), 0));
-
+    Header header = header_of(segments);
     TRY(file->fs->allocate(file, 0, SEGMENT_HEADER_BYTES + segments->capacity, err));
-    TRY(file->fs->write(file, 0, bytes_make(header, sizeof header), err));
+    TRY(file->fs->write(file, 0, bytes_make(&header, sizeof header), err));
     stop_on_failure(file->fs->sync(file, err), err);
     return STATUS_OK;
 }
@@ -252,6 +261,18 @@ Status segments_open_file(const Segments *segments, uint64_t number, int flags, 
                           Error *err)
 {
     return segments->fs->open(segments->fs, path_of(segments, number).text, flags, file, err);
+}
+
+Status segments_begin_copy(const Segments *segments, Lsn end, const char *folder, FileSink *sink,
+                           Error *err)
+{
+    Path name;
+    snprintf(name.text, sizeof name.text, "%s%s", folder,
+             path_of(segments, first_needed(segments, end)).text + strlen(segments->directory));
+    TRY(sink_put(sink, PIECE_FILE, SEGMENT_HEADER_BYTES + segments->capacity,
+                 bytes_from_string(name.text), err));
+    Header header = header_of(segments);
+    return sink_put(sink, PIECE_BYTES, 0, bytes_make(&header, sizeof header), err);
 }
 
 static Status discard_first(Segments *segments, Lsn end, Error *err)

@@ -43,6 +43,10 @@ Status segments_open_file(const Segments *segments, uint64_t number, int flags, 
 /* Turns the segments before `position` into spares, or removes them. The log ends at `end`. */
 Status segments_discard(Segments *segments, Lsn position, Lsn end, Error *err);
 
+/* Starts, in `sink` and under `folder`, the segment that a log which ends at `end` ends in. */
+Status segments_begin_copy(const Segments *segments, Lsn end, const char *folder, FileSink *sink,
+                           Error *err);
+
 static inline uint64_t segments_offset_of(const Segments *segments, Lsn position)
 {
     return SEGMENT_HEADER_BYTES + position % segments->capacity;

@@ -4,6 +4,7 @@
 
 #include "base/futex.h"
 #include "base/memory.h"
+#include "wal/copy.h"
 #include "wal/reader.h"
 #include "wal/record.h"
 
@@ -319,6 +320,12 @@ Status wal_discard_before(Wal *wal, Lsn position, Error *err)
 {
     ASSERT(position <= wal_durable_end(wal));
     return segments_discard(&wal->segments, position, wal_end(wal), err);
+}
+
+Status wal_copy(Wal *wal, Lsn start, Lsn end, const char *folder, FileSink *sink, Error *err)
+{
+    ASSERT(end <= wal_durable_end(wal));
+    return wal_copy_segments(&wal->segments, start, end, folder, sink, err);
 }
 
 WalReader *wal_reader_create(Wal *wal, Lsn start)

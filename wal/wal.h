@@ -6,6 +6,7 @@
  */
 #pragma once
 
+#include "base/file_sink.h"
 #include "base/fs.h"
 
 typedef struct Wal Wal;
@@ -56,6 +57,11 @@ Lsn wal_durable_end(const Wal *wal);
 /* Gives up the log before `position`, which is durable and which no later wal_open() or reader
  * will start before. */
 Status wal_discard_before(Wal *wal, Lsn position, Error *err);
+
+/* Gives `sink` the files, under `folder`, of a log that wal_open() can read from `start` and that
+ * ends at `end`. That stretch is durable, and is not discarded meanwhile. Fails with XX001 if a
+ * record in it is damaged. */
+Status wal_copy(Wal *wal, Lsn start, Lsn end, const char *folder, FileSink *sink, Error *err);
 
 /* Reads the records from `start` to what was the durable end when it was created. For one thread;
  * several may exist at once. */

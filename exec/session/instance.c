@@ -83,6 +83,11 @@ Status instance_open(Instance *instance, Fs *fs, const char *directory, Error *e
     return STATUS_OK;
 }
 
+Engine *instance_engine(const Instance *instance)
+{
+    return instance->engine;
+}
+
 Status instance_close(Instance *instance, Error *err)
 {
     conflict_log_destroy(instance->conflicts);

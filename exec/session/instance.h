@@ -33,6 +33,8 @@ bool instance_setting_is_default(Instance *instance, const char *name);
 /* Initialises or recovers the data directory. */
 Status instance_open(Instance *instance, Fs *fs, const char *directory, Error *err);
 
+struct Engine *instance_engine(const Instance *instance);
+
 /* Refuses new sessions with 57P03, ends those that are open, and waits until all have closed. */
 void instance_shut_down(Instance *instance);
 

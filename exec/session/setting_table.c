@@ -276,6 +276,8 @@ const SettingDefinition setting_definitions[] = {
 
     {"authentication_timeout", SETTING_INTEGER, "1min", "How long a client may take to start up.",
         SCOPE_RELOAD, "s", RANGE(1, 600)},
+    {"sengi.backup_timeout", SETTING_INTEGER, "5min", "How long a backup may stall; 0 is for ever.",
+        SCOPE_RELOAD, "ms", RANGE(0, INT32_MAX)},
     {"config_file", SETTING_STRING, "postgresql.conf", "The file of settings.", SCOPE_SERVER},
     {"hba_file", SETTING_STRING, "pg_hba.conf", "The file of host rules.", SCOPE_SERVER},
     {"log_connections", SETTING_BOOL, "off", "Logs the start of each session.", SCOPE_RELOAD},

@@ -72,7 +72,8 @@ static void test_command_line(void **state)
 static void test_socket_may_be_in_a_new_data_directory(void **state)
 {
     TestServer *server = *state;
-    const char *const options[] = {"-k", server->directory, NULL};
+    const char *const options[] = {"-k", arena_format(&server->arena, "%s/.", server->directory),
+                                   NULL};
     server->options = options;
     server_start(server);
     server_stop(server);
@@ -168,9 +169,9 @@ static void test_second_server_is_kept_off(void **state)
     second->directory = own_directory;
     second->port = first->port;
     expect_no_start(second, "Address already in use");
+    assert_int_not_equal(access(own_directory, F_OK), 0);
     second->options = (const char *[]){"-h", "", "-k", first->root, NULL};
     expect_no_start(second, "could not listen on Unix socket");
-    assert_int_not_equal(access(own_directory, F_OK), 0);
     assert_int_equal(access(socket_path(first), F_OK), 0);
     server_destroy(second);
 
