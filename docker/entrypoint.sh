@@ -113,16 +113,18 @@ END
 
 case $1 in
 sengi | postgres) shift ;;
--*) ;;
+-* | backup | restore | verify | check) ;;
 *) exec "$@" ;;
 esac
 case $1 in
 --help | --version | -V) exec sengi "$1" ;;
+backup | restore | verify | check) exec sengi "$@" ;;
 esac
 
 [ ! -e "$unfinished" ] || fail "the first start on $PGDATA did not finish." \
     'Fix what its log reported, and start again on an empty volume.'
-if [ ! -e "$PGDATA/sengi.pages" ]; then
+# The server says what is wrong with a restore that did not finish.
+if [ ! -e "$PGDATA/sengi.pages" ] && [ ! -e "$PGDATA/sengi.restoring" ]; then
     read_variable POSTGRES_USER postgres
     read_variable POSTGRES_DB "$POSTGRES_USER"
     read_variable POSTGRES_PASSWORD ''

@@ -1,6 +1,7 @@
 subdir('store')
 subdir('lock')
 subdir('serial')
+subdir('backup')
 
 sources += files(
   'check.c',

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "base/log.h"
+#include "mvcc/checkpoint.h"
 #include "mvcc/purge.h"
 #include "mvcc/replay.h"
 #include "mvcc/revert.h"
@@ -31,23 +32,22 @@ static Status settle_undo(Engine *engine, Reader *summary, Arena *arena, Error *
 Status recovery_run(Engine *engine, Bytes summary, Error *err)
 {
     Reader reader = reader_make(summary);
-    Lsn position = 0;
-    Lsn redo_start = 0;
+    LogSpan span = checkpoint_read_span(&reader);
     if (summary.length > 0) {
-        position = reader_varint(&reader);
-        redo_start = reader_varint(&reader);
         timeline_skip_to(&engine->timeline, reader_varint(&reader));
         forest_restore(&engine->forest, &reader);
     }
-    engine->checkpoint_position = position;
-    TRY(directory_open_log(&engine->directory, redo_start, position, err));
+    engine->checkpoint_position = span.position;
+    TRY(directory_open_log(&engine->directory, span.redo_start, span.position, err));
     Lsn end = wal_end(engine->directory.wal);
-    if (end > redo_start)
-        log_message(SEVERITY_LOG, "recovering from %" PRIu64 " bytes of log", end - redo_start);
+    if (end > span.redo_start)
+        log_message(SEVERITY_LOG, "recovering from %" PRIu64 " bytes of log",
+                    end - span.redo_start);
 
     Arena arena = {0};
     Status status = settle_undo(engine, &reader, &arena, err);
     arena_release(&arena);
     TRY(status);
-    return end > redo_start ? replay_log(engine, redo_start, position, err) : STATUS_OK;
+    return end > span.redo_start ? replay_log(engine, span.redo_start, span.position, err)
+                                 : STATUS_OK;
 }

@@ -51,6 +51,7 @@ struct Engine {
 
     pthread_mutex_t checkpoint_mutex;
     _Atomic Lsn checkpoint_position;
+    _Atomic bool is_log_pinned; /* By a backup, which sets it under the mutex. */
 
     _Atomic uint32_t is_stopping;
     pthread_t upkeep_threads[2];

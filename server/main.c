@@ -1,4 +1,4 @@
-/* Starts the server, and reloads or stops it when it is told to. */
+/* Starts the server, and reloads or stops it when it is told to; or runs another command. */
 #include <errno.h>
 #include <inttypes.h>
 #include <signal.h>
@@ -12,7 +12,8 @@
 #include "exec/session/check.h"
 #include "mvcc/directory.h"
 #include "pgwire/listener.h"
-#include "server/command_line.h"
+#include "server/backup_commands.h"
+#include "server/backup_socket.h"
 
 enum {
     EXIT_USAGE = 2
@@ -29,8 +30,6 @@ typedef struct Server {
  * may have started yet, so that all inherit the mask. */
 static Status catch_signals(int *descriptor, Error *err)
 {
-    signal(SIGPIPE, SIG_IGN);
-    signal(SIGXFSZ, SIG_IGN); /* The write fails instead. */
     sigset_t signals;
     sigemptyset(&signals);
     sigaddset(&signals, SIGTERM);
@@ -89,9 +88,11 @@ static Status serve_directory(Server *server, const char *directory, Arena *aren
         instance_close(instance, &ignored);
         return STATUS_ERROR;
     }
+    BackupSocket *backups = backup_socket_open(instance, directory);
     endpoints_announce(&server->endpoints);
     log_message(SEVERITY_LOG, "sengi %s is ready to accept connections", SENGI_VERSION);
     listener_run(instance, server->gate, &server->endpoints, &server->control);
+    backup_socket_close(backups);
     TRY(instance_close(instance, err));
     log_message(SEVERITY_LOG, "stopped");
     return STATUS_OK;
@@ -129,6 +130,23 @@ static Status check(Instance *instance, const char *directory, Error *err)
     return STATUS_OK;
 }
 
+static Status perform(const CommandLine *command, Server *server, Arena *arena, Error *err)
+{
+    switch (command->task) {
+    case TASK_SERVE:
+        return serve(server, command->directory, arena, err);
+    case TASK_CHECK:
+        return check(server->instance, command->directory, err);
+    case TASK_BACKUP:
+        return command_backup(command, err);
+    case TASK_RESTORE:
+        return command_restore(command, err);
+    case TASK_VERIFY:
+        return command_verify(command, err);
+    }
+    UNREACHABLE();
+}
+
 static int run(int count, char **arguments, Server *server, Arena *arena)
 {
     CommandLine command;
@@ -140,9 +158,7 @@ static int run(int count, char **arguments, Server *server, Arena *arena)
     }
     if (command.text != NULL)
         return fputs(command.text, stdout) >= 0 ? EXIT_SUCCESS : EXIT_FAILURE;
-    Status status = command.is_check ? check(server->instance, command.directory, &err)
-                                     : serve(server, command.directory, arena, &err);
-    if (status == STATUS_OK)
+    if (perform(&command, server, arena, &err) == STATUS_OK)
         return EXIT_SUCCESS;
     err.severity = SEVERITY_FATAL;
     log_error(&err);
@@ -151,6 +167,8 @@ static int run(int count, char **arguments, Server *server, Arena *arena)
 
 int main(int count, char **arguments)
 {
+    signal(SIGPIPE, SIG_IGN); /* With either, the write fails instead. */
+    signal(SIGXFSZ, SIG_IGN);
     Server server = {{.respond = respond_to_signal}, instance_create(), .gate = gate_create()};
     Arena arena = {0};
     int exit_status = run(count, arguments, &server, &arena);

@@ -51,6 +51,14 @@ void bitmap_copy(Bitmap *target, const Bitmap *source)
     bytes_copy_to(target->words, words);
 }
 
+uint64_t bitmap_count(const Bitmap *bitmap)
+{
+    uint64_t count = 0;
+    for (size_t i = 0; i < bitmap->word_count; i++)
+        count += (uint64_t)__builtin_popcountll(bitmap->words[i]);
+    return count;
+}
+
 uint64_t bitmap_limit(const Bitmap *bitmap)
 {
     for (size_t count = bitmap->word_count; count > 0; count--) {

@@ -17,6 +17,8 @@ void bitmap_add(Bitmap *bitmap, uint64_t number);
 void bitmap_remove(Bitmap *bitmap, uint64_t number);
 void bitmap_copy(Bitmap *target, const Bitmap *source);
 
+uint64_t bitmap_count(const Bitmap *bitmap);
+
 /* One more than the highest member; zero if there is none. */
 uint64_t bitmap_limit(const Bitmap *bitmap);
 

@@ -8,5 +8,6 @@ sources += files(
   'page_file.c',
   'page_map.c',
   'reshape.c',
+  'saved_map.c',
   'store.c',
 )

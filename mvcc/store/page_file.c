@@ -28,11 +28,6 @@ enum {
 
 static const uint8_t MAGIC[] = {'s', 'e', 'n', 'g', 'i', ' ', 'd', 'b'};
 
-static uint64_t offset_of(Slot slot)
-{
-    return (uint64_t)slot * PAGE_BYTES;
-}
-
 static uint64_t checksum_of(const uint8_t *block, size_t size, uint64_t seed)
 {
     return checksum(bytes_skip(bytes_make(block, size), PAGE_CHECKSUM_BYTES), seed);
@@ -45,17 +40,17 @@ void page_seal(uint8_t *page, uint64_t seed)
 
 Status page_file_write(File *file, Slot slot, const uint8_t *page, Error *err)
 {
-    return file->fs->write(file, offset_of(slot), bytes_make(page, PAGE_BYTES), err);
+    return file->fs->write(file, page_file_offset(slot), bytes_make(page, PAGE_BYTES), err);
 }
 
 Status page_file_read(File *file, Slot slot, uint64_t seed, uint8_t *page, Error *err)
 {
     size_t count;
-    TRY(file->fs->read(file, offset_of(slot), page, PAGE_BYTES, &count, err));
+    TRY(file->fs->read(file, page_file_offset(slot), page, PAGE_BYTES, &count, err));
     if (count == PAGE_BYTES && load_le64(page) == checksum_of(page, PAGE_BYTES, seed))
         return STATUS_OK;
     error_set(err, SQLSTATE_DATA_CORRUPTED, "invalid page at offset %" PRIu64 " of file \"%s\"",
-              offset_of(slot), file->path);
+              page_file_offset(slot), file->path);
     error_detail(err, count == PAGE_BYTES ? "Its checksum is wrong." : "The file is too short.");
     return STATUS_ERROR;
 }
@@ -67,9 +62,9 @@ void page_file_sync(File *file)
         panic("%s", err.message);
 }
 
-static Status write_copy(File *file, Slot copy, FileHeader header, Error *err)
+void page_file_encode_header(FileHeader header, uint8_t *page)
 {
-    uint8_t page[PAGE_BYTES] = {0};
+    memset(page, 0, PAGE_BYTES);
     memcpy(page + MAGIC_AT, MAGIC, sizeof MAGIC);
     store_le32(page + VERSION_AT, STORE_FORMAT_VERSION);
     store_le32(page + PAGE_SIZE_AT, PAGE_BYTES);
@@ -77,6 +72,12 @@ static Status write_copy(File *file, Slot copy, FileHeader header, Error *err)
     store_le64(page + MANIFEST_BYTES_AT, header.manifest_bytes);
     store_le32(page + MANIFEST_AT, header.manifest);
     store_le64(page, checksum_of(page, HEADER_BYTES, 0));
+}
+
+static Status write_copy(File *file, Slot copy, FileHeader header, Error *err)
+{
+    uint8_t page[PAGE_BYTES];
+    page_file_encode_header(header, page);
     return page_file_write(file, copy, page, err);
 }
 
@@ -106,7 +107,7 @@ static Status read_copy(File *file, Slot slot, HeaderCopy *copy, Error *err)
 {
     uint8_t block[HEADER_BYTES] = {0};
     size_t count;
-    TRY(file->fs->read(file, offset_of(slot), block, sizeof block, &count, err));
+    TRY(file->fs->read(file, page_file_offset(slot), block, sizeof block, &count, err));
     bool has_magic = memcmp(block + MAGIC_AT, MAGIC, sizeof MAGIC) == 0;
     *copy = (HeaderCopy){
         .header = {load_le64(block + SEQUENCE_AT), load_le64(block + MANIFEST_BYTES_AT),

@@ -16,6 +16,14 @@ typedef struct FileHeader {
     Slot manifest;
 } FileHeader;
 
+static inline uint64_t page_file_offset(Slot slot)
+{
+    return (uint64_t)slot * PAGE_BYTES;
+}
+
+/* Makes the contents of each slot before SLOT_FIRST. */
+void page_file_encode_header(FileHeader header, uint8_t *page);
+
 /* Finds the newest valid header, and leaves both copies durable and equal to it. */
 Status page_file_read_header(File *file, FileHeader *header, Error *err);
 

@@ -1,9 +1,3 @@
-/* A sheet is a checksum and then one u32 slot for each of its pages, zero for a free id.
- *
- * The manifest is a chain of slots, each a checksum, the u32 next slot, and bytes. They add up to
- * the u32 number of sheets; for each, its u32 slot and the u64 sequence number of the checkpoint
- * that wrote it; and the engine's summary.
- */
 #include "mvcc/store/page_map.h"
 
 #include <inttypes.h>
@@ -12,29 +6,6 @@
 #include "base/memory.h"
 #include "mvcc/store/region.h"
 
-enum {
-    SHEETS_MAX = UINT32_MAX / MAP_SHEET_PAGES + 1,
-    MANIFEST_NEXT_AT = PAGE_CHECKSUM_BYTES,
-    MANIFEST_DATA_AT = MANIFEST_NEXT_AT + sizeof(Slot),
-    MANIFEST_DATA_BYTES = PAGE_BYTES - MANIFEST_DATA_AT,
-};
-
-/* Ordinary pages are seeded with their ids, and sequence numbers start at 1, so all differ. */
-static uint64_t sheet_seed(uint64_t sequence, uint32_t index)
-{
-    return sequence << 32 | index;
-}
-
-static uint64_t manifest_seed(uint64_t sequence, uint32_t index)
-{
-    return ~sheet_seed(sequence, index);
-}
-
-static uint8_t *stored_slot(uint8_t *sheet_page, PageId page)
-{
-    return sheet_page + PAGE_CHECKSUM_BYTES + page % MAP_SHEET_PAGES * sizeof(Slot);
-}
-
 static MapSheet *add_sheet(PageMap *map)
 {
     MapSheet *sheet = MEMORY_NEW(MapSheet);
@@ -42,44 +13,21 @@ static MapSheet *add_sheet(PageMap *map)
     return sheet;
 }
 
-static Status read_manifest(PageMap *map, FileHeader header, Buffer *manifest, Error *err)
+static Status adopt_slot(void *owner, SavedSlot saved, Error *err UNUSED)
 {
-    Slot slot = header.manifest;
-    for (uint32_t index = 0; manifest->length < header.manifest_bytes; index++) {
-        uint8_t page[PAGE_BYTES];
-        TRY(page_file_read(map->file, slot, manifest_seed(header.sequence, index), page, err));
-        bitmap_add(&map->slots[SLOTS_DURABLE], slot);
-        size_t length = MIN(header.manifest_bytes - manifest->length, MANIFEST_DATA_BYTES);
-        buffer_append(manifest, bytes_make(page + MANIFEST_DATA_AT, length));
-        slot = load_le32(page + MANIFEST_NEXT_AT);
-    }
-    return STATUS_OK;
-}
-
-static void note_saved_slot(PageMap *map, Slot slot)
-{
-    bitmap_add(&map->slots[SLOTS_LIVE], slot);
-    bitmap_add(&map->slots[SLOTS_DURABLE], slot);
-}
-
-static Status read_sheets(PageMap *map, Reader *manifest, Error *err)
-{
-    uint32_t count = reader_le32(manifest);
-    for (uint32_t index = 0; index < MIN(count, SHEETS_MAX); index++) {
+    PageMap *map = owner;
+    bitmap_add(&map->slots[SLOTS_DURABLE], saved.slot);
+    if (saved.kind == SAVED_MANIFEST)
+        return STATUS_OK;
+    bitmap_add(&map->slots[SLOTS_LIVE], saved.slot);
+    if (saved.kind == SAVED_SHEET) {
         MapSheet *sheet = add_sheet(map);
-        sheet->home = reader_le32(manifest);
-        sheet->home_sequence = reader_le64(manifest);
-        uint8_t page[PAGE_BYTES];
-        TRY(page_file_read(map->file, sheet->home, sheet_seed(sheet->home_sequence, index), page,
-                           err));
-        note_saved_slot(map, sheet->home);
-        for (PageId i = 0; i < MAP_SHEET_PAGES; i++) {
-            sheet->slots[i] = load_le32(stored_slot(page, i));
-            if (sheet->slots[i] != SLOT_NONE) {
-                note_saved_slot(map, sheet->slots[i]);
-                bitmap_add(&map->pages, index * MAP_SHEET_PAGES + i);
-            }
-        }
+        sheet->home = saved.slot;
+        sheet->home_sequence = saved.sequence;
+    } else {
+        PageId page = (PageId)saved.seed;
+        page_map_sheet(map, page)->slots[page % MAP_SHEET_PAGES] = saved.slot;
+        bitmap_add(&map->pages, page);
     }
     return STATUS_OK;
 }
@@ -92,28 +40,19 @@ Status page_map_open(PageMap *map, File *file, Buffer *summary, Error *err)
                      .page_search_start = PAGE_NONE + 1,
                      .slot_search_start = SLOT_FIRST};
     void *sheets;
-    TRY(region_reserve(SHEETS_MAX * sizeof *map->sheets, &sheets, err));
+    TRY(region_reserve(MAP_SHEETS_MAX * sizeof *map->sheets, &sheets, err));
     map->sheets = sheets;
 
-    FileHeader header;
-    TRY(page_file_read_header(file, &header, err));
-    map->sequence = header.sequence;
-
-    Buffer manifest = {0};
-    Status status = read_manifest(map, header, &manifest, err);
-    Reader reader = reader_make(buffer_bytes(&manifest));
-    if (status == STATUS_OK)
-        status = read_sheets(map, &reader, err);
-    buffer_append(summary, reader.rest);
-    buffer_release(&manifest);
-    return status;
+    TRY(page_file_read_header(file, &map->header, err));
+    map->sequence = map->header.sequence;
+    return saved_map_visit(file, map->header, adopt_slot, map, summary, err);
 }
 
 void page_map_close(PageMap *map)
 {
     for (uint32_t i = 0; i < map->sheet_count; i++)
         memory_free(map->sheets[i]);
-    region_release((void *)map->sheets, SHEETS_MAX * sizeof *map->sheets);
+    region_release((void *)map->sheets, MAP_SHEETS_MAX * sizeof *map->sheets);
     bitmap_release(&map->pages);
     for (int use = 0; use < SLOT_USES; use++)
         bitmap_release(&map->slots[use]);
@@ -186,7 +125,8 @@ static Status take_slot(PageMap *map, SlotUse use, Slot *slot, Error *err)
     return STATUS_OK;
 }
 
-/* The rule of shadow paging: leaves `*slot` as it is only if no checkpoint needs what it holds. */
+/* The rule of shadow paging: leaves `*slot` as it is only if no checkpoint needs what it holds. A
+ * pinned slot that is still live is in every checkpoint since the pin. */
 static Status make_writable(PageMap *map, Slot *slot, bool for_checkpoint, Error *err)
 {
     if (*slot != SLOT_NONE && !bitmap_has(&map->slots[SLOTS_DURABLE], *slot) &&
@@ -230,7 +170,7 @@ Status page_map_write(PageMap *map, PageId page, Epoch epoch, uint8_t *bytes, Er
     Status status = make_writable(map, place, for_checkpoint, err);
     Slot slot = *place;
     if (for_checkpoint)
-        store_le32(stored_slot(sheet->frozen, page), slot);
+        store_le32(sheet_entry(sheet->frozen, page), slot);
     pthread_mutex_unlock(&map->mutex);
 
     page_seal(bytes, page);
@@ -266,7 +206,7 @@ void page_map_freeze(PageMap *map)
             continue;
         sheet->frozen = memory_allocate(PAGE_BYTES);
         for (PageId i = 0; i < MAP_SHEET_PAGES; i++)
-            store_le32(stored_slot(sheet->frozen, i), sheet->slots[i]);
+            store_le32(sheet_entry(sheet->frozen, i), sheet->slots[i]);
     }
     pthread_mutex_unlock(&map->mutex);
 }
@@ -334,14 +274,16 @@ Status page_map_save(PageMap *map, Bytes summary, Error *err)
     /* After a failure here, there is no telling which checkpoint's slots must be kept. */
     if (page_file_write_header(map->file, header, err) != STATUS_OK)
         panic("%s", err->message);
+    map->header = header;
     return STATUS_OK;
 }
 
 /* Gives the file's free end back, once it is large enough to matter. */
 static void trim_file(PageMap *map)
 {
-    uint64_t needed = PAGE_BYTES * MAX(bitmap_limit(&map->slots[SLOTS_LIVE]),
-                                       bitmap_limit(&map->slots[SLOTS_DURABLE]));
+    uint64_t needed = 0;
+    for (int use = 0; use < SLOT_USES; use++)
+        needed = MAX(needed, bitmap_limit(&map->slots[use]) * PAGE_BYTES);
     Fs *fs = map->file->fs;
     uint64_t size;
     Error err;
@@ -367,5 +309,28 @@ void page_map_thaw(PageMap *map, bool is_saved)
     bitmap_release(&map->slots[SLOTS_PENDING]);
     map->slot_search_start = SLOT_FIRST;
     map->is_checkpointing = false;
+    pthread_mutex_unlock(&map->mutex);
+}
+
+bool page_map_pin(PageMap *map, SavedCheckpoint *checkpoint)
+{
+    pthread_mutex_lock(&map->mutex);
+    bool was_pinned = map->is_pinned;
+    if (!was_pinned) {
+        map->is_pinned = true;
+        bitmap_copy(&map->slots[SLOTS_PINNED], &map->slots[SLOTS_DURABLE]);
+        *checkpoint =
+            (SavedCheckpoint){map->header, bitmap_count(&map->slots[SLOTS_PINNED]) * PAGE_BYTES};
+    }
+    pthread_mutex_unlock(&map->mutex);
+    return !was_pinned;
+}
+
+void page_map_unpin(PageMap *map)
+{
+    pthread_mutex_lock(&map->mutex);
+    map->is_pinned = false;
+    bitmap_release(&map->slots[SLOTS_PINNED]);
+    map->slot_search_start = SLOT_FIRST;
     pthread_mutex_unlock(&map->mutex);
 }

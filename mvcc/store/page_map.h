@@ -1,24 +1,20 @@
 /* mvcc/store/page_map.h: where each page is in the file, and which ids and slots are free.
  *
- * There are up to three maps: the live one, the last durable checkpoint's, and that of a checkpoint
- * under way. No slot that either checkpoint needs is handed out for a later version of a page.
- * Any thread may call these functions, but one checkpoint runs at a time.
+ * There are up to four maps: the live one, the last durable checkpoint's, that of a checkpoint
+ * under way, and that of one which a backup is reading. No slot that a checkpoint needs is handed
+ * out for a later version of a page. Any thread may call these functions, but one checkpoint runs
+ * at a time.
  */
 #pragma once
 
 #include <pthread.h>
 #include <stdatomic.h>
 
-#include "base/buffer.h"
 #include "mvcc/store/bitmap.h"
-#include "mvcc/store/page_file.h"
+#include "mvcc/store/saved_map.h"
 
 /* Counts checkpoint instants, from 1. */
 typedef uint64_t Epoch;
-
-enum {
-    MAP_SHEET_PAGES = (PAGE_BYTES - PAGE_CHECKSUM_BYTES) / sizeof(Slot)
-};
 
 /* As much of the map as one slot holds. */
 typedef struct MapSheet {
@@ -34,6 +30,7 @@ typedef enum SlotUse {
     SLOTS_LIVE,
     SLOTS_DURABLE,
     SLOTS_PENDING,
+    SLOTS_PINNED,
     SLOT_USES,
 } SlotUse;
 
@@ -51,7 +48,9 @@ typedef struct PageMap {
     uint64_t slot_search_start;
     bool is_checkpointing;
     bool checkpoint_is_spoiled;
-    uint64_t sequence;
+    bool is_pinned;
+    uint64_t sequence;                 /* Of the last checkpoint that was begun. */
+    FileHeader header;                 /* Of the last that was saved. */
     _Atomic uint64_t slots_superseded; /* Since the last instant; only a checkpoint frees them. */
 } PageMap;
 
@@ -92,3 +91,13 @@ Status page_map_save(PageMap *map, Bytes summary, Error *err);
 
 /* Ends the checkpoint, and frees the slots that only its predecessor, or only it, needed. */
 void page_map_thaw(PageMap *map, bool is_saved);
+
+typedef struct SavedCheckpoint {
+    FileHeader header;
+    uint64_t bytes; /* In the slots that it uses. */
+} SavedCheckpoint;
+
+/* Keeps the last checkpoint's slots as they are until page_map_unpin(), whatever checkpoints
+ * follow. None may be running. Does nothing and is false if there is a pin already. */
+bool page_map_pin(PageMap *map, SavedCheckpoint *checkpoint);
+void page_map_unpin(PageMap *map);

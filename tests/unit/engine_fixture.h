@@ -84,11 +84,7 @@ static inline void rig_checkpoint(Rig *rig)
 /* Of all kinds, undo too. */
 static inline uint64_t rig_page_count(const Rig *rig)
 {
-    const Bitmap *pages = &rig->engine->store.map.pages;
-    uint64_t count = 0;
-    for (size_t i = 0; i < pages->word_count; i++)
-        count += (uint64_t)__builtin_popcountll(pages->words[i]);
-    return count;
+    return bitmap_count(&rig->engine->store.map.pages);
 }
 
 static inline void commit(Transaction *transaction)

@@ -1,0 +1,6 @@
+sources += files(
+  'archive.c',
+  'archive_file.c',
+  'backup.c',
+  'restore.c',
+)
