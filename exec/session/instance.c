@@ -60,7 +60,6 @@ int64_t instance_setting_number(Instance *instance, const char *name)
 Status instance_open(Instance *instance, Fs *fs, const char *directory, Error *err)
 {
     Settings *settings = &instance->settings;
-    settings_declare(settings, SETTING_DATA_DIRECTORY, directory);
     EngineOptions options = {
         .fs = fs,
         .directory = directory,
@@ -69,7 +68,13 @@ Status instance_open(Instance *instance, Fs *fs, const char *directory, Error *e
         .transactions_max = settings_number(settings, SETTING_MAX_CONNECTIONS) + SPARE_TRANSACTIONS,
         .deadlock_policy = settings_number(settings, SETTING_DEADLOCK_POLICY),
     };
-    TRY(engine_open(&options, &instance->engine, err));
+    return instance_open_with(instance, &options, err);
+}
+
+Status instance_open_with(Instance *instance, const EngineOptions *options, Error *err)
+{
+    settings_declare(&instance->settings, SETTING_DATA_DIRECTORY, options->directory);
+    TRY(engine_open(options, &instance->engine, err));
     if (cluster_open(instance->engine, &instance->cluster, err) != STATUS_OK) {
         Error ignored;
         engine_close(instance->engine, &ignored);

@@ -8,6 +8,7 @@
 #include "base/fs.h"
 
 typedef struct Instance Instance;
+typedef struct EngineOptions EngineOptions;
 
 Instance *instance_create(void);
 void instance_destroy(Instance *instance);
@@ -32,6 +33,9 @@ bool instance_setting_is_default(Instance *instance, const char *name);
 
 /* Initialises or recovers the data directory. */
 Status instance_open(Instance *instance, Fs *fs, const char *directory, Error *err);
+
+/* The same, with the engine's options given and not taken from the settings. */
+Status instance_open_with(Instance *instance, const EngineOptions *options, Error *err);
 
 struct Engine *instance_engine(const Instance *instance);
 

@@ -110,6 +110,18 @@ void sim_content_release(SimContent *content)
     arena_release(&content->arena);
 }
 
+SimContent sim_content_copy(const SimContent *content)
+{
+    SimContent copy = {.current = image_copy(&content->current),
+                       .synced = image_copy(&content->synced)};
+    for (int i = 0; i < content->unsynced.count; i++) {
+        SimChange change = content->unsynced.items[i];
+        change.sectors = arena_copy_bytes(&copy.arena, change.sectors);
+        LIST_APPEND(&copy.arena, &copy.unsynced, change);
+    }
+    return copy;
+}
+
 size_t sim_content_read(const SimContent *content, uint64_t offset, void *target, size_t size)
 {
     size_t count = offset >= content->current.size ? 0 : MIN(size, content->current.size - offset);
@@ -152,10 +164,25 @@ void sim_content_forget_unsynced(SimContent *content)
     arena_reset(&content->arena);
 }
 
+/* Stores some of the sector's bytes and not others. */
+static void put_shredded(SimImage *image, uint64_t offset, const uint8_t *sector, Random *random)
+{
+    uint8_t mixed[SECTOR_BYTES];
+    image_get(image, offset, mixed, sizeof mixed);
+    for (size_t at = 0; at < SECTOR_BYTES; at += sizeof(uint64_t)) {
+        uint64_t mask = 0xFF * (random_next(random) & 0x0101010101010101);
+        store_le64(mixed + at, (load_le64(mixed + at) & mask) | (load_le64(sector + at) & ~mask));
+    }
+    image_put(image, offset, bytes_make(mixed, sizeof mixed));
+}
+
 static void apply_torn(SimImage *image, const SimChange *change, Random *random)
 {
+    bool shreds = random_below(random, 2) == 0;
     for (size_t at = 0; at < change->sectors.length; at += SECTOR_BYTES)
-        if (random_below(random, 4) != 0)
+        if (shreds && (at == 0 || random_below(random, 8) == 0))
+            put_shredded(image, change->offset + at, change->sectors.data + at, random);
+        else if (random_below(random, 4) != 0)
             image_put(image, change->offset + at,
                       bytes_make(change->sectors.data + at, SECTOR_BYTES));
     if (random_below(random, 2) == 0)

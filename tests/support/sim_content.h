@@ -28,6 +28,7 @@ typedef struct SimContent {
 } SimContent;
 
 void sim_content_release(SimContent *content);
+SimContent sim_content_copy(const SimContent *content);
 size_t sim_content_read(const SimContent *content, uint64_t offset, void *target, size_t size);
 void sim_content_write(SimContent *content, uint64_t offset, Bytes data);
 void sim_content_resize(SimContent *content, uint64_t size);

@@ -11,7 +11,9 @@ typedef struct Node {
     SimContent content;
     bool is_directory;
     bool is_locked;
-    int references; /* From names, pending changes and open files. */
+    bool is_temporary;
+    int references;    /* From names, pending changes and open files. */
+    struct Node *copy; /* During sim_fs_copy(). */
 } Node;
 
 typedef struct Name {
@@ -59,6 +61,11 @@ struct SimFs {
     uint64_t passes_before_failure;
     int failure_number;
     uint64_t capacity;
+    uint64_t temporary_bytes;
+
+    SimObserver *observer;
+    void *observer_owner;
+    int observed_failure;
 };
 
 static void drop_node(Node *node)
@@ -111,12 +118,22 @@ static void copy_names(SimFs *disk, NameList *target, const NameList *source)
         apply(disk, target, (NameChange){source->items[i].path, NULL, source->items[i].node});
 }
 
+static NameChange describe_change(SimFs *disk, const char *added, const char *removed, Node *node)
+{
+    return (NameChange){added ? arena_copy_string(&disk->arena, added) : NULL,
+                        removed ? arena_copy_string(&disk->arena, removed) : NULL, node};
+}
+
+static void add_unsynced(SimFs *disk, NameChange change)
+{
+    change.node->references++;
+    LIST_APPEND(&disk->arena, &disk->unsynced, change);
+}
+
 static void change_name(SimFs *disk, const char *added, const char *removed, Node *node)
 {
-    NameChange change = {added ? arena_copy_string(&disk->arena, added) : NULL,
-                         removed ? arena_copy_string(&disk->arena, removed) : NULL, node};
-    node->references++;
-    LIST_APPEND(&disk->arena, &disk->unsynced, change);
+    NameChange change = describe_change(disk, added, removed, node);
+    add_unsynced(disk, change);
     apply(disk, &disk->names, change);
 }
 
@@ -175,6 +192,15 @@ static SimFs *enter(Fs *fs)
     return disk;
 }
 
+/* The observer is called first, so that it may use the disk itself. */
+static SimFs *enter_for(Fs *fs, SimEvent event)
+{
+    SimFs *disk = (SimFs *)fs;
+    int failure = disk->observer == NULL ? 0 : disk->observer(disk->observer_owner, &event);
+    enter(fs)->observed_failure = failure;
+    return disk;
+}
+
 /* Unlocks, and turns an error number into a Status. */
 static Status leave(SimFs *disk, int failure, const char *action, const char *path, Error *err)
 {
@@ -193,14 +219,14 @@ static int begin(SimFs *disk, SimOperation operation)
     if (operation != SIM_READ && disk->has_power)
         disk->changes_before_cut--;
     if (!(disk->failing_operations & operation) || disk->passes_before_failure-- > 0)
-        return 0;
+        return disk->observed_failure;
     disk->failing_operations = 0;
     return disk->failure_number;
 }
 
 static uint64_t used_bytes(const SimFs *disk)
 {
-    uint64_t total = 0;
+    uint64_t total = disk->temporary_bytes;
     for (int i = 0; i < disk->names.count; i++)
         total += disk->names.items[i].node->content.current.size;
     return total;
@@ -227,10 +253,15 @@ static int create_node(SimFs *disk, const char *path, Node **node)
 
 static Status sim_open(Fs *fs, const char *path, int flags, File **file, Error *err)
 {
-    SimFs *disk = enter(fs);
-    Node *node = flags & OPEN_TEMPORARY ? MEMORY_NEW(Node) : find(&disk->names, path);
-    int failure = 0;
-    if (node == NULL)
+    bool may_create = flags & (OPEN_CREATE | OPEN_TEMPORARY);
+    SimFs *disk = enter_for(fs, (SimEvent){may_create ? SIM_NAME : SIM_READ, "open", path, 0});
+    Node *node = find(&disk->names, path);
+    int failure = disk->observed_failure;
+    if (failure != 0)
+        return leave(disk, failure, "open file", path, err);
+    if (flags & OPEN_TEMPORARY)
+        *(node = MEMORY_NEW(Node)) = (Node){.is_temporary = true};
+    else if (node == NULL)
         failure = flags & OPEN_CREATE ? create_node(disk, path, &node) : ENOENT;
     else if (node->is_directory)
         failure = EISDIR;
@@ -250,6 +281,8 @@ static void sim_close(File *file)
     SimFile *closing = (SimFile *)file;
     if (closing->has_lock)
         closing->node->is_locked = false;
+    if (closing->node->is_temporary)
+        disk->temporary_bytes -= closing->node->content.current.size;
     drop_node(closing->node);
     disk->open_count--;
     pthread_mutex_unlock(&disk->mutex);
@@ -272,7 +305,7 @@ static Status sim_read(File *file, uint64_t offset, void *target, size_t size, s
                        Error *err)
 {
     check_alignment(file, offset, target, size);
-    SimFs *disk = enter(file->fs);
+    SimFs *disk = enter_for(file->fs, (SimEvent){SIM_READ, "read", file->path, offset});
     int failure = begin(disk, SIM_READ);
     if (failure == 0)
         *count = sim_content_read(content_of(file), offset, target, size);
@@ -282,16 +315,23 @@ static Status sim_read(File *file, uint64_t offset, void *target, size_t size, s
 static Status sim_write(File *file, uint64_t offset, Bytes data, Error *err)
 {
     check_alignment(file, offset, data.data, data.length);
-    SimFs *disk = enter(file->fs);
-    int failure = begin_write(disk, content_of(file), offset + data.length);
-    if (failure == 0)
-        sim_content_write(content_of(file), offset, data);
+    SimFs *disk = enter_for(file->fs, (SimEvent){SIM_WRITE, "write", file->path, offset});
+    SimContent *content = content_of(file);
+    uint64_t size = content->current.size;
+    int failure = begin_write(disk, content, offset + data.length);
+    if (failure != 0) { /* A write that fails may have stored a part. */
+        uint64_t room = size > offset ? size - offset : 0;
+        data.length = MIN(random_below(&disk->random, data.length), room);
+    }
+    sim_content_write(content, offset, data);
+    if (((SimFile *)file)->node->is_temporary)
+        disk->temporary_bytes += content->current.size - size;
     return leave(disk, failure, "write to file", file->path, err);
 }
 
 static Status sim_sync(File *file, Error *err)
 {
-    SimFs *disk = enter(file->fs);
+    SimFs *disk = enter_for(file->fs, (SimEvent){SIM_SYNC, "sync", file->path, 0});
     int failure = begin(disk, SIM_SYNC);
     if (failure == 0)
         sim_content_sync(content_of(file));
@@ -302,14 +342,15 @@ static Status sim_sync(File *file, Error *err)
 
 static Status sim_size(File *file, uint64_t *size, Error *err)
 {
-    SimFs *disk = enter(file->fs);
+    SimFs *disk = enter_for(file->fs, (SimEvent){SIM_READ, "size", file->path, 0});
     *size = content_of(file)->current.size;
-    return leave(disk, 0, "stat file", file->path, err);
+    return leave(disk, disk->observed_failure, "stat file", file->path, err);
 }
 
 static Status resize(File *file, uint64_t size, bool may_shrink, Error *err)
 {
-    SimFs *disk = enter(file->fs);
+    ASSERT(!((SimFile *)file)->node->is_temporary);
+    SimFs *disk = enter_for(file->fs, (SimEvent){SIM_WRITE, "resize", file->path, size});
     int failure = begin_write(disk, content_of(file), size);
     if (failure == 0 && (may_shrink || size > content_of(file)->current.size))
         sim_content_resize(content_of(file), size);
@@ -338,7 +379,7 @@ static Status sim_try_lock(File *file, bool *locked, Error *err)
 
 static Status sim_make_directory(Fs *fs, const char *path, Error *err)
 {
-    SimFs *disk = enter(fs);
+    SimFs *disk = enter_for(fs, (SimEvent){SIM_NAME, "make directory", path, 0});
     int failure = 0;
     if (!is_root(bytes_from_string(path)) && find(&disk->names, path) == NULL) {
         Node *node;
@@ -352,7 +393,7 @@ static Status sim_make_directory(Fs *fs, const char *path, Error *err)
 static Status sim_list_directory(Fs *fs, const char *path, Arena *arena, StringList *names,
                                  Error *err)
 {
-    SimFs *disk = enter(fs);
+    SimFs *disk = enter_for(fs, (SimEvent){SIM_READ, "list", path, 0});
     *names = (StringList){0};
     for (int i = 0; i < disk->names.count; i++) {
         const char *entry = disk->names.items[i].path;
@@ -360,8 +401,8 @@ static Status sim_list_directory(Fs *fs, const char *path, Arena *arena, StringL
         if (is_in(entry, path))
             LIST_APPEND(arena, names, arena_copy_string(arena, slash ? slash + 1 : entry));
     }
-    int failure = has_directory(&disk->names, bytes_from_string(path)) ? 0 : ENOENT;
-    return leave(disk, failure, "open directory", path, err);
+    bool exists = has_directory(&disk->names, bytes_from_string(path));
+    return leave(disk, exists ? disk->observed_failure : ENOENT, "open directory", path, err);
 }
 
 static void sync_names_in(SimFs *disk, const char *directory)
@@ -381,11 +422,7 @@ static void sync_names_in(SimFs *disk, const char *directory)
 
 static Status sim_sync_directory(Fs *fs, const char *path, Error *err)
 {
-    SimFs *disk = enter(fs);
-    /* "a/b/.." names the parent of a/b. */
-    const char *last = strrchr(path, '/');
-    if (last != NULL && string_equal(last, "/.."))
-        path = arena_string(&disk->arena, parent_of(arena_string(&disk->arena, parent_of(path))));
+    SimFs *disk = enter_for(fs, (SimEvent){SIM_SYNC, "sync directory", path, 0});
     bool exists = has_directory(&disk->names, bytes_from_string(path));
     int failure = exists ? begin(disk, SIM_SYNC) : ENOENT;
     if (failure == 0)
@@ -395,7 +432,7 @@ static Status sim_sync_directory(Fs *fs, const char *path, Error *err)
 
 static Status sim_rename(Fs *fs, const char *from, const char *to, Error *err)
 {
-    SimFs *disk = enter(fs);
+    SimFs *disk = enter_for(fs, (SimEvent){SIM_NAME, to != NULL ? "rename" : "remove", from, 0});
     Node *node = find(&disk->names, from);
     int failure = node == NULL ? ENOENT : begin(disk, SIM_NAME);
     if (failure == 0)
@@ -432,6 +469,49 @@ SimFs *sim_fs_create(uint64_t seed)
     disk->has_power = true;
     disk->changes_before_cut = disk->capacity = UINT64_MAX;
     return disk;
+}
+
+/* A name or a change of names of another disk, for `copy`. */
+static NameChange carry_over(SimFs *copy, const char *added, const char *removed, Node *node)
+{
+    if (node->copy == NULL) {
+        node->copy = MEMORY_NEW(Node);
+        node->copy->is_directory = node->is_directory;
+        node->copy->content = sim_content_copy(&node->content);
+    }
+    return describe_change(copy, added, removed, node->copy);
+}
+
+static void carry_names_over(SimFs *copy, NameList *target, const NameList *source)
+{
+    for (int i = 0; i < source->count; i++)
+        apply(copy, target, carry_over(copy, source->items[i].path, NULL, source->items[i].node));
+}
+
+SimFs *sim_fs_copy(SimFs *disk)
+{
+    pthread_mutex_lock(&disk->mutex);
+    SimFs *copy = sim_fs_create(random_next(&disk->random));
+    carry_names_over(copy, &copy->names, &disk->names);
+    carry_names_over(copy, &copy->synced_names, &disk->synced_names);
+    for (int i = 0; i < disk->unsynced.count; i++) {
+        NameChange change = disk->unsynced.items[i];
+        add_unsynced(copy, carry_over(copy, change.added, change.removed, change.node));
+    }
+
+    /* Every name is either synced or the work of an unsynced change. */
+    for (int i = 0; i < disk->synced_names.count; i++)
+        disk->synced_names.items[i].node->copy = NULL;
+    for (int i = 0; i < disk->unsynced.count; i++)
+        disk->unsynced.items[i].node->copy = NULL;
+    pthread_mutex_unlock(&disk->mutex);
+    return copy;
+}
+
+void sim_fs_observe(SimFs *disk, SimObserver *observer, void *owner)
+{
+    disk->observer = observer;
+    disk->observer_owner = owner;
 }
 
 static void clear_disk(SimFs *disk)

@@ -4,10 +4,10 @@
  * instant and carries on, so a test stops its workload at leisure, closes everything and reboots.
  * An acknowledgement counts only if sim_fs_has_power() is still true after it.
  *
- * What was synced survives. Of a file's unsynced writes, each 512-byte sector keeps any one of the
- * contents it has had, and the length is any it has had. Each unsynced change to a directory is
- * kept or forgotten; a rename is atomic. The seed decides all of it. Any thread may call these
- * functions. The directories "/", "." and "" always exist.
+ * What was synced survives. Of a file's unsynced writes, each byte keeps any one of the values it
+ * has had, mostly a sector at a time, and the length is any it has had. Each unsynced change to a
+ * directory is kept or forgotten; a rename is atomic. The seed decides all of it. Any thread may
+ * call these functions. The directories "/", "." and "" always exist.
  */
 #pragma once
 
@@ -20,6 +20,10 @@ SimFs *sim_fs_create(uint64_t seed);
 /* Every file must have been closed. */
 void sim_fs_destroy(SimFs *disk);
 
+/* The disk as a process would find it if the one that uses it were killed now: no file is open, and
+ * what is unsynced is still unsynced. The copy has no observer and no limit on its capacity. */
+SimFs *sim_fs_copy(SimFs *disk);
+
 Fs *sim_fs_as_fs(SimFs *disk);
 
 typedef enum SimOperation {
@@ -29,6 +33,20 @@ typedef enum SimOperation {
     SIM_NAME = 1 << 3,  /* Create, rename and remove. */
     SIM_CHANGE = SIM_WRITE | SIM_SYNC | SIM_NAME,
 } SimOperation;
+
+typedef struct SimEvent {
+    SimOperation operation;
+    const char *action; /* Static: "write", "rename", and so on. */
+    const char *path;   /* Of a temporary file, its directory. */
+    uint64_t offset;
+} SimEvent;
+
+/* Hears of each operation before it happens, and returns an error number to fail it with, or zero.
+ * It may use the disk. */
+typedef int SimObserver(void *owner, const SimEvent *event);
+
+/* NULL for none. No other thread may be using the disk. */
+void sim_fs_observe(SimFs *disk, SimObserver *observer, void *owner);
 
 /* How many operations of the given kinds there have been. */
 uint64_t sim_fs_count(SimFs *disk, int operations);

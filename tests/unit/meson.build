@@ -8,6 +8,7 @@ units = [
   'mvcc',
   'mvcc_model',
   'object',
+  'power_cut',
   'serial',
   'types',
 ]
@@ -20,12 +21,13 @@ concurrent_units = [
 ]
 
 simulated_disk = declare_dependency(
-  link_with: static_library('simulated_disk', '../support/sim_content.c', '../support/sim_fs.c',
-    include_directories: root, build_by_default: false))
+  link_with: static_library('simulated_disk', '../support/model.c', '../support/sim_content.c',
+    '../support/sim_fs.c', '../support/sim_server.c', '../support/workload.c',
+    include_directories: root, dependencies: libraries, build_by_default: false))
 
 foreach name : units + concurrent_units
   program = executable(name + '_test', name + '_test.c',
-    dependencies: [engine, cmocka, simulated_disk], build_by_default: false)
+    dependencies: [simulated_disk, engine, cmocka], build_by_default: false)
   test(name, program, timeout: 300,
     suite: name in concurrent_units ? ['unit', 'concurrent'] : ['unit'])
 endforeach

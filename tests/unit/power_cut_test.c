@@ -1,0 +1,215 @@
+/* SQL sessions on a simulated disk. Each seed's directory sees a series of servers, and each of
+ * those ends at some file operation: by a power cut, or by a kill that leaves its unsynced writes
+ * for a later cut to take. */
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "base/hash.h"
+#include "exec/session/check.h"
+#include "mvcc/store/page.h"
+#include "tests/support/workload.h"
+#include "tests/unit/seeds.h"
+#include "tests/unit/unit.h"
+
+enum {
+    CUTS_PER_SEED = 10,
+    STEPS_MAX = 150,
+    HEADER_BYTES = 512,
+};
+
+typedef enum Phase {
+    PHASE_FIRST_START,
+    PHASE_RECOVERY,
+    PHASE_WORK,
+    PHASE_CHECKPOINT,
+    PHASE_STOP,
+    PHASE_COUNT,
+} Phase;
+
+static const char *const PHASE_NAMES[] = {"first start", "recovery", "work", "checkpoint", "stop"};
+
+typedef struct Totals {
+    uint64_t cuts[PHASE_COUNT];
+    uint64_t kills;
+    uint64_t steps;
+} Totals;
+
+typedef struct Trial {
+    Random random;
+    Workload *workload;
+    Totals *totals;
+    int cut_count;
+    bool has_started;
+
+    SimFs *disk;
+    SimServer server;
+    Phase phase;
+    double risk; /* Of a crash in a situation that is new. */
+    uint32_t trail;
+    uint32_t times_seen[SIM_SITUATIONS];
+    SimFs *wreck; /* The disk as the crash left it. The server runs on, but no longer matters. */
+} Trial;
+
+static bool one_in(Trial *trial, uint64_t count)
+{
+    return random_below(&trial->random, count) == 0;
+}
+
+static bool header_is_intact(SimFs *disk, int copy)
+{
+    Fs *fs = sim_fs_as_fs(disk);
+    File *file;
+    Error err;
+    if (fs->open(fs, SIM_PAGES, OPEN_EXISTING, &file, &err) != STATUS_OK)
+        return false;
+    uint8_t header[HEADER_BYTES] = {0};
+    size_t count;
+    EXPECT_OK(fs->read(file, (uint64_t)copy * PAGE_BYTES, header, sizeof header, &count, &err));
+    fs->close(file);
+    return load_le64(header) ==
+           checksum(bytes_skip(bytes_make(header, sizeof header), PAGE_CHECKSUM_BYTES), 0);
+}
+
+/* Either header alone must be enough, whenever the other is lost. */
+static void damage_a_header(Trial *trial)
+{
+    int copy = one_in(trial, 4);
+    if (header_is_intact(trial->wreck, 0) && header_is_intact(trial->wreck, 1)) {
+        sim_log_note("damage to header %d", copy);
+        sim_fs_damage(trial->wreck, SIM_PAGES, (uint64_t)copy * PAGE_BYTES);
+    }
+}
+
+static void crash(Trial *trial, bool is_kill)
+{
+    sim_log_note("%s in %s", is_kill ? "kill" : "power cut", PHASE_NAMES[trial->phase]);
+    workload_note_crash(trial->workload);
+    trial->wreck = sim_fs_copy(trial->disk);
+    if (is_kill) {
+        trial->totals->kills++;
+        return;
+    }
+    trial->totals->cuts[trial->phase]++;
+    trial->cut_count++;
+    sim_fs_reboot(trial->wreck);
+    if (one_in(trial, 2))
+        damage_a_header(trial);
+}
+
+static void step(Trial *trial)
+{
+    Error err;
+    EXPECT_OK(workload_step(trial->workload, &trial->server, &err));
+    trial->totals->steps++;
+}
+
+/* A checkpoint holds no latch while it syncs, so the sessions can go on as other threads would. */
+static void work_beside_checkpoint(Trial *trial, const SimEvent *event)
+{
+    if (trial->phase != PHASE_CHECKPOINT || event->operation != SIM_SYNC ||
+        !string_equal(event->path, SIM_PAGES))
+        return;
+    trial->phase = PHASE_WORK;
+    while (trial->wreck == NULL && one_in(trial, 2))
+        step(trial);
+    trial->phase = PHASE_CHECKPOINT;
+}
+
+/* Most operations are writes of pages. So that the rare ones get their share of crashes, the risk
+ * falls with how often the server has been in the same situation. */
+static int observe(void *owner, const SimEvent *event)
+{
+    Trial *trial = owner;
+    if (event->operation == SIM_READ)
+        return 0;
+    int situation = sim_situation(&trial->trail, event);
+    work_beside_checkpoint(trial, event);
+    double risk = trial->risk / ++trial->times_seen[situation];
+    if (trial->wreck == NULL && random_fraction(&trial->random) < risk)
+        crash(trial, one_in(trial, 3));
+    return 0;
+}
+
+static void work(Trial *trial)
+{
+    Error err;
+    uint64_t checkpoint_interval = one_in(trial, 2) ? 4 : 30;
+    uint64_t steps = one_in(trial, 4) ? random_below(&trial->random, 4) : STEPS_MAX;
+    for (; steps > 0 && trial->wreck == NULL; steps--) {
+        if (one_in(trial, checkpoint_interval)) {
+            sim_log_note("checkpoint");
+            trial->phase = PHASE_CHECKPOINT;
+            EXPECT_OK(engine_checkpoint(trial->server.engine, &err));
+        }
+        trial->phase = PHASE_WORK;
+        step(trial);
+    }
+    if (trial->wreck == NULL && !one_in(trial, 4))
+        crash(trial, false);
+}
+
+static void run_server(Trial *trial, double risk)
+{
+    Error err;
+    sim_log_note("start");
+    trial->risk = risk;
+    trial->phase = trial->has_started ? PHASE_RECOVERY : PHASE_FIRST_START;
+    memset(trial->times_seen, 0, sizeof trial->times_seen);
+    sim_fs_observe(trial->disk, observe, trial);
+    workload_note_start(trial->workload);
+    EXPECT_OK(sim_server_start(&trial->server, trial->disk, &err));
+    if (trial->wreck == NULL) {
+        trial->has_started = true;
+        trial->phase = PHASE_WORK;
+        EXPECT(instance_check(trial->server.instance).faults == 0);
+        EXPECT_OK(workload_verify(trial->workload, &trial->server, &err));
+        if (risk > 0)
+            work(trial);
+    }
+
+    trial->phase = PHASE_STOP;
+    workload_disconnect(trial->workload);
+    EXPECT_OK(sim_server_stop(&trial->server, &err));
+    workload_note_stop(trial->workload);
+    if (trial->wreck != NULL) {
+        sim_fs_destroy(trial->disk);
+        trial->disk = trial->wreck;
+        trial->wreck = NULL;
+    }
+}
+
+static void run_trial(uint64_t seed, Totals *totals)
+{
+    sim_log_clear();
+    sim_log_note("seed %" PRIu64, seed);
+    Trial trial = {.random = {seed}, .totals = totals, .disk = sim_fs_create(seed)};
+    Mix mix = {random_next(&trial.random), one_in(&trial, 2)};
+    mix.omitted &= random_next(&trial.random);
+    trial.workload = workload_create(random_next(&trial.random), mix);
+    while (trial.cut_count < CUTS_PER_SEED)
+        run_server(&trial, one_in(&trial, 3) ? 0.1 : 0.02);
+    run_server(&trial, 0);
+    workload_destroy(trial.workload);
+    sim_fs_destroy(trial.disk);
+}
+
+static void test_crashes_lose_no_commit_and_show_no_part_of_one(void **state UNUSED)
+{
+    Totals totals = {0};
+    uint64_t seeds = seed_count(30);
+    for (uint64_t seed = 1; seed <= seeds; seed++)
+        run_trial(seed, &totals);
+
+    printf("%" PRIu64 " power cuts and %" PRIu64 " kills in %" PRIu64 " steps\n",
+           seeds * CUTS_PER_SEED, totals.kills, totals.steps);
+    for (int phase = 0; phase < PHASE_COUNT; phase++)
+        printf("%8" PRIu64 " cuts in %s\n", totals.cuts[phase], PHASE_NAMES[phase]);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(test_crashes_lose_no_commit_and_show_no_part_of_one),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
