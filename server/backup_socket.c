@@ -80,10 +80,8 @@ static Status send_backup(Engine *engine, Pipe *pipe, FileSink *sink, Error *err
     log_message(SEVERITY_LOG, "backup started");
 
     /* This only makes the copy smaller and quicker to start from. A full disk must not stop it. */
-    if (engine_checkpoint(engine, err) != STATUS_OK) {
-        error_add_context(err, "writing a checkpoint");
+    if (engine_checkpoint(engine, err) != STATUS_OK)
         log_error(err);
-    }
     TRY(backup_engine(engine, sink, err));
     log_message(SEVERITY_LOG, "backup sent");
     return STATUS_OK;
@@ -96,8 +94,8 @@ static void serve(Instance *instance, int client)
     ArchiveWriter writer = archive_writer_make(&pipe.stream, false);
     Error failure;
     if (send_backup(instance_engine(instance), &pipe, &writer.sink, &failure) != STATUS_OK) {
-        error_add_context(&failure, "taking a backup");
         log_error(&failure);
+        log_message(SEVERITY_LOG, "backup failed");
         Error ignored;
         if (!pipe.is_broken)
             archive_writer_fail(&writer, &failure, &ignored);

@@ -2,18 +2,19 @@
 
 #include <signal.h>
 #include <stdatomic.h>
-#include <stddef.h>
+#include <unistd.h>
 
 static atomic_bool is_interrupted;
 
 static void note_signal(int number UNUSED)
 {
     is_interrupted = true;
+    alarm(1); /* For a wait that was just about to begin. */
 }
 
 void interruption_catch(void)
 {
-    static const int numbers[] = {SIGINT, SIGTERM, SIGHUP};
+    static const int numbers[] = {SIGINT, SIGTERM, SIGHUP, SIGALRM};
     for (size_t i = 0; i < COUNT_OF(numbers); i++) {
         struct sigaction old;
         sigaction(numbers[i], NULL, &old);

@@ -8,6 +8,7 @@ server_tests = [
 ]
 
 concurrent_tests = [
+  'backup',
   'notify',
   'lifecycle',
   'protocol',

@@ -211,6 +211,11 @@ int server_group_teardown(void **state)
     return 0;
 }
 
+void server_spawn_program(TestServer *server, const char *const *arguments)
+{
+    spawn(server, arguments, NULL);
+}
+
 int server_run_program(TestServer *server, const char *const *arguments, const char **output)
 {
     spawn(server, arguments, NULL);

@@ -53,5 +53,8 @@ PGconn *server_connect(TestServer *server);
 int server_group_setup(void **state);
 int server_group_teardown(void **state);
 
+/* Starts the program with these arguments, in place of the server. */
+void server_spawn_program(TestServer *server, const char *const *arguments);
+
 /* Runs the program with these arguments to its end. Gives all it wrote, and its exit status. */
 int server_run_program(TestServer *server, const char *const *arguments, const char **output);

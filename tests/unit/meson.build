@@ -14,6 +14,7 @@ units = [
 ]
 
 concurrent_units = [
+  'backup',
   'btree',
   'lock',
   'mvcc_threads',
