@@ -40,3 +40,19 @@ static inline void *list_grow(Arena *arena, const void *items, int count, int *c
     } while (0)
 
 #define LIST_LAST(list) ((list)->items[(list)->count - 1])
+
+static inline bool ints_contain(IntList ints, int value)
+{
+    for (int i = 0; i < ints.count; i++)
+        if (ints.items[i] == value)
+            return true;
+    return false;
+}
+
+static inline bool strings_contain(StringList strings, const char *string)
+{
+    for (int i = 0; i < strings.count; i++)
+        if (string_equal(strings.items[i], string))
+            return true;
+    return false;
+}

@@ -10,18 +10,12 @@ static Status read_role(Catalog *catalog, Oid oid, const Object **role, Error *e
     return STATUS_OK;
 }
 
-static void add_role(Catalog *catalog, OidList *roles, Oid role)
-{
-    if (!oids_contain(*roles, role))
-        LIST_APPEND(&catalog->arena, roles, role);
-}
-
 static Status follow_memberships(Catalog *catalog, Authority *authority, bool needs_inheritance,
                                  OidList *reached, Error *err)
 {
     const Object *database;
     TRY(catalog_object(catalog, catalog_database(catalog), &database, err));
-    add_role(catalog, reached, authority->role);
+    oids_add(&catalog->arena, reached, authority->role);
     for (int i = 0; i < reached->count; i++) {
         const Object *role;
         TRY(read_role(catalog, reached->items[i], &role, err));
@@ -29,12 +23,12 @@ static Status follow_memberships(Catalog *catalog, Authority *authority, bool ne
             continue;
         for (int j = 0; j < role->role.memberships.count; j++) {
             Membership membership = role->role.memberships.items[j];
-            add_role(catalog, reached, membership.role);
+            oids_add(&catalog->arena, reached, membership.role);
             if (membership.is_admin)
-                add_role(catalog, &authority->administered, membership.role);
+                oids_add(&catalog->arena, &authority->administered, membership.role);
         }
         if (database != NULL && database->owner == role->oid)
-            add_role(catalog, reached, ROLE_DATABASE_OWNER);
+            oids_add(&catalog->arena, reached, ROLE_DATABASE_OWNER);
     }
     return STATUS_OK;
 }

@@ -20,6 +20,7 @@ bool catalog_is_current(const Catalog *catalog);
 bool catalog_is_obsolete(const Catalog *catalog);
 
 Oid catalog_database(const Catalog *catalog);
+const char *catalog_database_name(const Catalog *catalog);
 
 /* Looks in `schema`, or along the search path if that is NULL. Gives NULL if there is no such
  * relation or schema. Takes no lock. */

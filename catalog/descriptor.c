@@ -74,35 +74,30 @@ static Status describe_index(Catalog *catalog, Object *object, const Index **des
     return STATUS_OK;
 }
 
-static int compare_constraint_names(const void *a, const void *b)
+static int compare_names(const void *a, const void *b)
 {
-    return strcmp((*(const Constraint *const *)a)->name, (*(const Constraint *const *)b)->name);
+    return strcmp((*(const Object *const *)a)->name, (*(const Object *const *)b)->name);
 }
 
-static int compare_trigger_names(const void *a, const void *b)
+/* Those of one class, in order of name. */
+static ObjectList parts_by_name(Arena *arena, ObjectList children, ObjectClass class)
 {
-    return strcmp((*(const Trigger *const *)a)->name, (*(const Trigger *const *)b)->name);
+    ObjectList parts = {0};
+    for (int i = 0; i < children.count; i++)
+        if (children.items[i]->class == class)
+            LIST_APPEND(arena, &parts, children.items[i]);
+    if (parts.count > 1)
+        qsort(parts.items, parts.count, sizeof *parts.items, compare_names);
+    return parts;
 }
 
 static ConstraintList constraints_by_name(Arena *arena, ObjectList children)
 {
+    ObjectList parts = parts_by_name(arena, children, OBJECT_CONSTRAINT);
     ConstraintList constraints = {0};
-    for (int i = 0; i < children.count; i++)
-        if (children.items[i]->class == OBJECT_CONSTRAINT)
-            LIST_APPEND(arena, &constraints, &children.items[i]->constraint);
-    if (constraints.count > 1)
-        qsort(constraints.items, constraints.count, sizeof *constraints.items,
-              compare_constraint_names);
+    for (int i = 0; i < parts.count; i++)
+        LIST_APPEND(arena, &constraints, &parts.items[i]->constraint);
     return constraints;
-}
-
-static void add_policy(Arena *arena, Relation *relation, const Policy *policy)
-{
-    LIST_APPEND(arena, &relation->policies, policy);
-    const Policy **place = &LIST_LAST(&relation->policies);
-    for (; place > relation->policies.items && strcmp(place[-1]->name, policy->name) > 0; place--)
-        place[0] = place[-1];
-    *place = policy;
 }
 
 static Status describe_parts(Catalog *catalog, Relation *relation, Error *err)
@@ -116,19 +111,19 @@ static Status describe_parts(Catalog *catalog, Relation *relation, Error *err)
         if (child->class == OBJECT_DEFAULT) {
             Column *column = (Column *)&relation->columns[child->column_default.column];
             column->default_expression = child->column_default.expression;
-        } else if (child->class == OBJECT_TRIGGER) {
-            LIST_APPEND(arena, &relation->triggers, &child->trigger);
+
         } else if (child->class == OBJECT_RELATION) {
             const Index *index;
             TRY(describe_index(catalog, child, &index, err));
             LIST_APPEND(arena, &relation->indexes, index);
-        } else if (child->class == OBJECT_POLICY) {
-            add_policy(arena, relation, &child->policy);
         }
     }
-    if (relation->triggers.count > 1)
-        qsort(relation->triggers.items, relation->triggers.count, sizeof *relation->triggers.items,
-              compare_trigger_names);
+    ObjectList triggers = parts_by_name(arena, children, OBJECT_TRIGGER);
+    for (int i = 0; i < triggers.count; i++)
+        LIST_APPEND(arena, &relation->triggers, &triggers.items[i]->trigger);
+    ObjectList policies = parts_by_name(arena, children, OBJECT_POLICY);
+    for (int i = 0; i < policies.count; i++)
+        LIST_APPEND(arena, &relation->policies, &policies.items[i]->policy);
 
     ObjectList dependents;
     TRY(store_dependents(catalog_store(catalog), relation->oid, OBJECT_CONSTRAINT, arena,

@@ -15,6 +15,11 @@ Oid catalog_database(const Catalog *catalog)
     return catalog->connection->login.database;
 }
 
+const char *catalog_database_name(const Catalog *catalog)
+{
+    return catalog->connection->login.database_name;
+}
+
 ObjectStore *catalog_store(const Catalog *catalog)
 {
     return &catalog->connection->store;
@@ -224,12 +229,6 @@ bool split_names(Bytes text, char separator, Arena *arena, StringList *names)
     return text.length == 0;
 }
 
-static void add_schema(Arena *arena, OidList *schemas, Oid schema)
-{
-    if (schema != OID_NONE && !oids_contain(*schemas, schema))
-        LIST_APPEND(arena, schemas, schema);
-}
-
 static Status resolve_path(Catalog *catalog, SearchPath *path, Error *err)
 {
     const CatalogConnection *connection = catalog->connection;
@@ -241,7 +240,7 @@ static Status resolve_path(Catalog *catalog, SearchPath *path, Error *err)
 
     const Authority *authority;
     TRY(catalog_own_authority(catalog, &authority, err));
-    add_schema(arena, &path->named, connection->leading_schema);
+    oids_add(arena, &path->named, connection->leading_schema);
     for (int i = 0; i < names.count; i++) {
         const char *name = names.items[i];
         if (string_equal(name, "$user") && authority->name != NULL)
@@ -251,7 +250,7 @@ static Status resolve_path(Catalog *catalog, SearchPath *path, Error *err)
         Oid schema;
         TRY(catalog_lookup(catalog, OBJECT_SCHEMA, OID_NONE, name, &schema, err));
         if (catalog_require_on(catalog, schema, PRIVILEGE_USAGE, err) == STATUS_OK)
-            add_schema(arena, &path->named, schema);
+            oids_add(arena, &path->named, schema);
         else if (!error_is(err, SQLSTATE_INSUFFICIENT_PRIVILEGE))
             return STATUS_ERROR;
     }
@@ -259,9 +258,9 @@ static Status resolve_path(Catalog *catalog, SearchPath *path, Error *err)
     const Oid implicit[] = {path->temporary, OID_PG_CATALOG};
     for (size_t i = 0; i < COUNT_OF(implicit); i++)
         if (!oids_contain(path->named, implicit[i]))
-            add_schema(arena, &path->searched, implicit[i]);
+            oids_add(arena, &path->searched, implicit[i]);
     for (int i = 0; i < path->named.count; i++)
-        add_schema(arena, &path->searched, path->named.items[i]);
+        oids_add(arena, &path->searched, path->named.items[i]);
     return STATUS_OK;
 }
 

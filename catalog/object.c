@@ -56,6 +56,16 @@ int object_find_column(const Object *relation, const char *name)
     return -1;
 }
 
+const char *assignment_name(const char *assignment, Arena *arena)
+{
+    return arena_string(arena, bytes_make(assignment, strcspn(assignment, "=")));
+}
+
+const char *assignment_value(const char *assignment)
+{
+    return strchr(assignment, '=') + 1;
+}
+
 const char *option_value(StringList options, const char *name)
 {
     size_t length = strlen(name);

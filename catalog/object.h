@@ -139,11 +139,11 @@ typedef struct Object {
     Oid oid;
     const char *name; /* NULL for a default. */
     Oid schema;
-    Oid parent; /* The table of an index, constraint or default, or a constraint's domain. */
+    Oid parent; /* The table or domain that it is a part of. */
     Oid owner;
     bool is_temporary; /* It is a temporary schema, or is in one. */
     const char *comment;
-    StringList options; /* "name=value": a relation's storage options, or a database's settings. */
+    StringList options; /* "name=value": of a relation, or a database's or routine's settings. */
     LIST(Dependency) dependencies;
     Acl acl;
 
@@ -213,6 +213,10 @@ const Dependency *sequence_ownership(const Object *sequence);
 
 /* The position of the relation's column of that name, or -1. */
 int object_find_column(const Object *relation, const char *name);
+
+/* The two halves of "name=value". */
+const char *assignment_name(const char *assignment, Arena *arena);
+const char *assignment_value(const char *assignment);
 
 /* The value of one of `options`, or NULL. */
 const char *option_value(StringList options, const char *name);

@@ -322,7 +322,7 @@ static const Field *const class_fields[] = {
     [OBJECT_DEFAULT] = default_fields,
     [OBJECT_ROUTINE] = routine_fields,
     [OBJECT_TRIGGER] = trigger_fields,
-    [OBJECT_EXTENSION] = (const Field[]){{0}},
+    [OBJECT_EXTENSION] = no_fields,
     [OBJECT_POLICY] = policy_fields,
     [OBJECT_DEFAULT_ACL] = default_acl_fields,
 };
@@ -462,8 +462,7 @@ Status object_decode(Bytes row, Arena *arena, Object **object, Error *err)
     } else if (class == OBJECT_POLICY) {
         decoded->policy.oid = decoded->oid;
         decoded->policy.name = decoded->name;
-    }
-    if (class == OBJECT_TRIGGER) {
+    } else if (class == OBJECT_TRIGGER) {
         decoded->trigger.oid = decoded->oid;
         decoded->trigger.name = decoded->name;
     }

@@ -85,6 +85,16 @@ static bool keys_contain(KeyList keys, Bytes key)
     return false;
 }
 
+/* What tells it from others of its class, schema and name; zero if there can be none. */
+static Oid qualifier_of(const Object *object)
+{
+    bool is_named_within_parent = object->class == OBJECT_CONSTRAINT ||
+                                  object->class == OBJECT_TRIGGER || object->class == OBJECT_POLICY;
+    return is_named_within_parent            ? object->parent
+           : object->class == OBJECT_ROUTINE ? object->oid
+                                             : OID_NONE;
+}
+
 static KeyList keys_of(const ObjectStore *store, const Object *object, Arena *arena)
 {
     KeyList keys = {0};
@@ -96,12 +106,8 @@ static KeyList keys_of(const ObjectStore *store, const Object *object, Arena *ar
                 key_ending_in(key_of_class(store, arena, KEY_CLASS, object->class), object->oid));
     if (object->name != NULL) {
         Buffer key = key_of_name(store, arena, object->class, object->schema, object->name);
-        Oid qualifier = object->class == OBJECT_CONSTRAINT || object->class == OBJECT_TRIGGER ||
-                                object->class == OBJECT_POLICY
-                            ? object->parent
-                        : object->class == OBJECT_ROUTINE ? object->oid
-                                                          : OID_NONE;
-        LIST_APPEND(arena, &keys, key_ending_in(key, qualifier));
+
+        LIST_APPEND(arena, &keys, key_ending_in(key, qualifier_of(object)));
     }
     if (object->parent != OID_NONE)
         LIST_APPEND(
@@ -252,6 +258,21 @@ Status store_dependents(ObjectStore *store, Oid oid, ObjectClass class, Arena *a
     if (class != 0)
         buffer_append_byte(&prefix, class);
     return collect(store, prefix, arena, objects, err);
+}
+
+Status store_column_sequence(ObjectStore *store, Oid table, int column, Arena *arena,
+                             Object **sequence, Error *err)
+{
+    ObjectList dependents;
+    TRY(store_dependents(store, table, OBJECT_RELATION, arena, &dependents, err));
+    *sequence = NULL;
+    for (int i = 0; i < dependents.count; i++) {
+        const Dependency *ownership = sequence_ownership(dependents.items[i]);
+        if (ownership != NULL && ownership->on.column_number == column + 1 &&
+            (*sequence == NULL || ownership->kind == DEPENDENCY_INTERNAL))
+            *sequence = dependents.items[i];
+    }
+    return STATUS_OK;
 }
 
 Status store_new_oid(ObjectStore *store, Oid *oid, Error *err)

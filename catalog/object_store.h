@@ -46,8 +46,8 @@ void store_end_view(ObjectStore *store);
 
 Status store_read(ObjectStore *store, Oid oid, Arena *arena, Object **object, Error *err);
 
-/* `schema` is zero for what is not in one. Only constraints, triggers and routines can share a
- * name. */
+/* `schema` is zero for what is not in one. Only constraints, triggers, policies and routines can
+ * share a name. */
 Status store_find(ObjectStore *store, ObjectClass class, Oid schema, const char *name, Arena *arena,
                   Object **object, Error *err);
 Status store_find_all(ObjectStore *store, ObjectClass class, Oid schema, const char *name,
@@ -65,6 +65,10 @@ Status store_children(ObjectStore *store, Oid parent, Arena *arena, ObjectList *
 /* Those that depend on `oid` or on a column of it. With a class of zero, all, ordered by class. */
 Status store_dependents(ObjectStore *store, Oid oid, ObjectClass class, Arena *arena,
                         ObjectList *objects, Error *err);
+
+/* The sequence that belongs to a column, or NULL. An identity's comes before any other. */
+Status store_column_sequence(ObjectStore *store, Oid table, int column, Arena *arena,
+                             Object **sequence, Error *err);
 
 /* An OID that no object has. */
 Status store_new_oid(ObjectStore *store, Oid *oid, Error *err);

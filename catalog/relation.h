@@ -23,6 +23,19 @@ static inline bool oids_contain(OidList oids, Oid oid)
     return false;
 }
 
+static inline bool oids_equal(OidList a, OidList b)
+{
+    return bytes_equal(bytes_make(a.items, a.count * sizeof(Oid)),
+                       bytes_make(b.items, b.count * sizeof(Oid)));
+}
+
+/* Appends `oid`, unless it is zero or is there already. */
+static inline void oids_add(Arena *arena, OidList *oids, Oid oid)
+{
+    if (oid != OID_NONE && !oids_contain(*oids, oid))
+        LIST_APPEND(arena, oids, oid);
+}
+
 /* The OIDs that every database has. */
 enum {
     OID_BOOTSTRAP_ROLE = 10,
@@ -173,3 +186,12 @@ typedef struct Relation {
     CounterRule sequence_rule;         /* Of a sequence. */
     const VirtualTable *virtual_table; /* Of a virtual table. */
 } Relation;
+
+/* The position of the column of that name, or -1. */
+static inline int relation_column_named(const Relation *relation, const char *name)
+{
+    for (int i = 0; i < relation->column_count; i++)
+        if (!relation->columns[i].is_dropped && string_equal(relation->columns[i].name, name))
+            return i;
+    return -1;
+}

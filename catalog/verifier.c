@@ -60,13 +60,6 @@ Status verifier_make(const char *password, Verifier *verifier, Error *err)
     return STATUS_OK;
 }
 
-bool verifier_matches(const Verifier *verifier, const char *password)
-{
-    Verifier derived = *verifier;
-    return derive_keys(&derived, password) &&
-           CRYPTO_memcmp(derived.server_key, verifier->server_key, VERIFIER_KEY_BYTES) == 0;
-}
-
 /* Decodes up to `end`, and moves past it. Gives the length, or zero if it is no good. */
 static size_t take_base64(const char **text, char end, uint8_t *bytes, size_t capacity)
 {

@@ -24,8 +24,6 @@ typedef struct Verifier {
 /* With a new random salt. */
 Status verifier_make(const char *password, Verifier *verifier, Error *err);
 
-bool verifier_matches(const Verifier *verifier, const char *password);
-
 /* False if `text` is not a verifier. */
 bool verifier_parse(const char *text, Verifier *verifier);
 const char *verifier_text(const Verifier *verifier, Arena *arena);

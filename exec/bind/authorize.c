@@ -2,6 +2,7 @@
 
 #include "base/stack.h"
 #include "catalog/object.h"
+#include "types/scalar.h"
 
 /* All the parts of a tree, outer ones first. One that is shared may come twice. */
 typedef struct Survey {
@@ -56,14 +57,8 @@ static void survey_query(Survey *survey, const Query *query)
 static bool view_has(const Relation *view, const char *option)
 {
     const char *value = option_value(view->options, option);
-    Value truth = value_bool(false);
-    Arena arena = {0};
-    Error ignored;
-    if (value != NULL)
-        type_input(type_builtin(TYPE_BOOL), TYPMOD_NONE, bytes_from_string(value), NULL, &arena,
-                   &truth, &ignored);
-    arena_release(&arena);
-    return truth.integer;
+    bool truth;
+    return value != NULL && bool_parse(bytes_from_string(value), &truth) && truth;
 }
 
 static SourceList assign_view_reader(Binder *binder, const Relation *view, Query *query)

@@ -56,18 +56,18 @@ Status bind_statement(Context *context, const AstQuery *syntax, const BindOption
     return bind_whole(&binder, syntax, statement, err);
 }
 
-Status bind_view(Context *context, const AstQuery *syntax, Arena *arena, BoundStatement *statement,
-                 Error *err)
-{
-    Binder binder = {.context = context, .arena = arena, .is_stored = true};
-    return bind_whole(&binder, syntax, statement, err);
-}
-
-Status bind_for_routine(Context *context, const AstQuery *syntax, Variables *variables,
+Status bind_for_storing(Context *context, const AstQuery *syntax, Variables *variables,
                         Arena *arena, BoundStatement *statement, Error *err)
 {
-    Binder binder = {.context = context, .arena = arena, .variables = variables, .is_stored = true};
-    return bind_whole(&binder, syntax, statement, err);
+    const Catalog *before;
+    do {
+        context_refresh_catalog(context);
+        before = context->catalog;
+        Binder binder = {
+            .context = context, .arena = arena, .variables = variables, .is_stored = true};
+        TRY(bind_whole(&binder, syntax, statement, err));
+    } while (context->catalog != before);
+    return STATUS_OK;
 }
 
 Status bind_stored_query(Context *context, Bytes stored, Arena *arena, BoundStatement *statement,
@@ -274,15 +274,6 @@ Status bind_column_default(Context *context, const Column *column, int *column_c
         draw->call.builtin = &identity_nextval;
     Binder binder = binder_after(context, *column_count, arena);
     TRY(coerce_for_column(&binder, expr, column, "default expression", err));
-    *column_count = binder.statement.column_count;
-    return STATUS_OK;
-}
-
-Status bind_equality(Context *context, Expr *left, Expr *right, int *column_count, Arena *arena,
-                     Expr **expr, Error *err)
-{
-    Binder binder = binder_after(context, *column_count, arena);
-    TRY(bind_operator(&binder, "=", left, right, -1, expr, err));
     *column_count = binder.statement.column_count;
     return STATUS_OK;
 }

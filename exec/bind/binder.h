@@ -60,12 +60,9 @@ Status bind_statement(Context *context, const AstQuery *syntax, const BindOption
 Status bind_lifted_literal(const LiftedLiteral *lifted, Bytes text, const Environment *environment,
                            Arena *arena, Value *value, bool *fits, Error *err);
 
-/* Binds the query of a view or materialized view, for stored_query_encode(). */
-Status bind_view(Context *context, const AstQuery *syntax, Arena *arena, BoundStatement *statement,
-                 Error *err);
-
-/* The same, for a statement in the body of a routine. */
-Status bind_for_routine(Context *context, const AstQuery *syntax, Variables *variables,
+/* Binds the query of a view or, with `variables`, a statement of a routine's body, for
+ * stored_query_encode(). The result is of the generation that the context then has. */
+Status bind_for_storing(Context *context, const AstQuery *syntax, Variables *variables,
                         Arena *arena, BoundStatement *statement, Error *err);
 
 /* Makes a view's stored query ready to plan, as REFRESH MATERIALIZED VIEW needs. */
@@ -148,10 +145,6 @@ CastContext bind_cast_context(const Type *from, const Type *to);
  * domain's checks. Columns for the expression's own use are taken from `*column_count`. */
 Status bind_column_default(Context *context, const Column *column, int *column_count, Arena *arena,
                            Expr **expr, Error *err);
-
-/* `left = right` by the usual resolution, as for a foreign key. Fails with 42883. */
-Status bind_equality(Context *context, Expr *left, Expr *right, int *column_count, Arena *arena,
-                     Expr **expr, Error *err);
 
 /* The name that a select list or an index would give the expression; NULL for "?column?". */
 const char *bind_expression_name(const AstExpr *syntax);

@@ -7,22 +7,13 @@ enum {
     REPEATED_NODES_MAX = 16
 };
 
-bool names_include(StringList names, const char *name)
+int type_field_named(const Type *type, const char *name)
 {
-    for (int i = 0; i < names.count; i++) {
-        if (string_equal(names.items[i], name))
-            return true;
+    for (int i = 0; i < type->field_count; i++) {
+        if (type->fields[i].name != NULL && string_equal(type->fields[i].name, name))
+            return i;
     }
-    return false;
-}
-
-bool numbers_include(IntList numbers, int number)
-{
-    for (int i = 0; i < numbers.count; i++) {
-        if (numbers.items[i] == number)
-            return true;
-    }
-    return false;
+    return -1;
 }
 
 const Type *record_type_of(Arena *arena, const TypeField *fields, int count)
@@ -38,6 +29,17 @@ Expr *build_unary(Arena *arena, ExprKind kind, const Type *type, Expr *operand)
     Expr *expr = expr_new(arena, kind, type);
     LIST_APPEND(arena, &expr->args, operand);
     return expr;
+}
+
+Expr *build_row(Arena *arena, ExprList fields)
+{
+    TypeField *shape = ARENA_ARRAY(arena, TypeField, fields.count);
+    for (int i = 0; i < fields.count; i++)
+        shape[i] = (TypeField){arena_format(arena, "f%d", i + 1), fields.items[i]->type,
+                               fields.items[i]->typmod};
+    Expr *row = expr_new(arena, EXPR_ROW, record_type_of(arena, shape, fields.count));
+    row->args = fields;
+    return row;
 }
 
 Expr *build_boolean(Arena *arena, bool truth)

@@ -26,8 +26,8 @@ static inline const Type *type_or_placeholder(const Type *type)
     return type != NULL ? type : type_builtin(TYPE_INT4);
 }
 
-bool names_include(StringList names, const char *name);
-bool numbers_include(IntList numbers, int number);
+/* The position of a row type's field of that name, or -1. */
+int type_field_named(const Type *type, const char *name);
 
 /* The type record, knowing its fields, which it borrows. */
 const Type *record_type_of(Arena *arena, const TypeField *fields, int count);
@@ -38,6 +38,9 @@ Expr *build_null(Arena *arena, const Type *type, int32_t typmod);
 Expr *build_not(Arena *arena, Expr *operand);
 Expr *build_test(Arena *arena, Test test, Expr *operand);
 Expr *build_field(Arena *arena, Expr *row, int field);
+
+/* An anonymous row, whose fields are f1, f2 and so on. */
+Expr *build_row(Arena *arena, ExprList fields);
 
 /* Adds an operand to an AND or OR that this function made, or starts one. Either may be NULL. */
 Expr *build_logic(Arena *arena, ExprKind kind, Expr *so_far, Expr *operand);

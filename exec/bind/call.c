@@ -4,6 +4,7 @@
 #include "exec/bind/build.h"
 #include "exec/bind/coerce.h"
 #include "exec/bind/indirection.h"
+#include "exec/bind/name.h"
 #include "exec/bind/overload.h"
 #include "exec/bind/scalar.h"
 #include "exec/bind/stored.h"
@@ -109,9 +110,7 @@ static Status find_candidates(CallSite *site, CandidateList *candidates, Error *
 
 static const char *written_name(const CallSite *site)
 {
-    const AstName *name = &site->syntax->name;
-    return name->schema ? arena_format(site->scope->arena, "%s.%s", name->schema, name->name)
-                        : name->name;
+    return name_text(site->scope->arena, &site->syntax->name);
 }
 
 /* As in "f(integer, b => text)". */
@@ -363,7 +362,7 @@ static Status bind_args(CallSite *site, Error *err)
     for (int i = 0; i < call->args.count; i++) {
         const AstExpr *arg = call->args.items[i];
         if (arg->kind == AST_NAMED_ARGUMENT) {
-            if (names_include(site->names, arg->argument_name))
+            if (strings_contain(site->names, arg->argument_name))
                 return error_raise_at(err, arg->position, SQLSTATE_SYNTAX_ERROR,
                                       "argument name \"%s\" used more than once",
                                       arg->argument_name);
@@ -430,8 +429,7 @@ Status bind_call(Scope *scope, const AstExpr *syntax, Expr **expr, Error *err)
     if (call->args.count + call->order.count > CALL_ARGS_MAX)
         return error_raise_at(err, syntax->position, SQLSTATE_TOO_MANY_ARGUMENTS,
                               "cannot pass more than %d arguments to a function", CALL_ARGS_MAX);
-    TRY(binder_check_database(scope->binder, call->name.database, call->name.schema,
-                              call->name.name, syntax->position, err));
+    TRY(name_check_database(scope->binder->context, OBJECT_ROUTINE, &call->name, err));
 
     /* An aggregate's arguments are matched against those it orders by. */
     int holds = call->order.count > 0 || call->over != NULL;

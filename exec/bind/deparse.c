@@ -179,3 +179,21 @@ Status deparse_routine_query(Context *context, const Object *routine, Bytes stor
         print_query(&printer, query, (OutputUse){.ignores_names = true});
     return finish(&printer);
 }
+
+void deparse_string(Bytes text, Buffer *sql)
+{
+    buffer_append_byte(sql, '\'');
+    for (size_t i = 0; i < text.length; i++) {
+        if (text.data[i] == '\'')
+            buffer_append_byte(sql, '\'');
+        buffer_append_byte(sql, text.data[i]);
+    }
+    buffer_append_byte(sql, '\'');
+}
+
+void deparse_direction(KeyOrder order, Buffer *sql)
+{
+    buffer_append_string(sql, order.descending ? " DESC" : "");
+    if (order.nulls_first != order.descending)
+        buffer_append_string(sql, order.nulls_first ? " NULLS FIRST" : " NULLS LAST");
+}

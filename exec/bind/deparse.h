@@ -32,3 +32,9 @@ Status deparse_view(Context *context, const Relation *view, bool is_pretty, Buff
 /* A stored statement of a routine's body. Of RETURN, only the expression. */
 Status deparse_routine_query(Context *context, const Object *routine, Bytes stored, Buffer *sql,
                              Error *err);
+
+/* A string in single quotes. */
+void deparse_string(Bytes text, Buffer *sql);
+
+/* What follows a key of ORDER BY or of an index, if it is not the default. */
+void deparse_direction(KeyOrder order, Buffer *sql);

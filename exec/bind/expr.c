@@ -157,28 +157,6 @@ bool expr_equal(const Expr *a, const Expr *b)
     return a == b || same_tree(a, b, NULL);
 }
 
-/* Looks only near the root, so that hashing every node of a tree stays linear. */
-static uint64_t hash_tree(const Expr *expr, int depth)
-{
-    uint64_t hash = hash_combine(expr->kind, expr->type->oid);
-    if (expr->kind == EXPR_COLUMN)
-        return hash_combine(hash, (uint64_t)expr->column);
-    if (expr->kind == EXPR_CONSTANT && !expr->constant.is_null)
-        return hash_combine(hash, expr->type->is_word ? (uint64_t)expr->constant.integer
-                                                      : hash_bytes(value_bytes(expr->constant)));
-    if (expr->kind == EXPR_SUBQUERY || depth == 0)
-        return hash;
-    int count = expr->binding == COLUMN_NONE ? expr->args.count : 1;
-    for (int i = 0; i < count; i++)
-        hash = hash_combine(hash, hash_tree(expr->args.items[i], depth - 1));
-    return hash;
-}
-
-uint64_t expr_hash(const Expr *expr)
-{
-    return hash_word(hash_tree(expr, 6));
-}
-
 static bool raise_volatility(const Expr *expr, void *owner)
 {
     Volatility *volatility = owner;

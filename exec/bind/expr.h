@@ -195,8 +195,9 @@ Volatility expr_volatility(const Expr *expr);
  */
 bool expr_is_leakproof(const Expr *expr);
 
-/* Equal for expressions that expr_equal() accepts. */
-uint64_t expr_hash(const Expr *expr);
+/* Whether it has a node of that kind outside its subqueries; and a column anywhere. */
+bool expr_contains(const Expr *expr, ExprKind kind);
+bool expr_reads_columns(const Expr *expr);
 
 /* The first node, parents before operands and subqueries included, that `matches`; or NULL. */
 typedef bool ExprMatcher(const Expr *expr, void *owner);

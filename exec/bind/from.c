@@ -133,7 +133,7 @@ static StringList common_names(Arena *arena, const Range *left, const Range *rig
     for (int i = 0; i < left->columns.count; i++) {
         const char *name = left->columns.items[i].name;
         if (name != NULL && range_column(right, name, &(bool){false}) != NULL &&
-            !names_include(names, name))
+            !strings_contain(names, name))
             LIST_APPEND(arena, &names, name);
     }
     return names;
@@ -164,7 +164,7 @@ static Status bind_using(Scope *scope, StringList names, const Range *left, cons
 {
     for (int i = 0; i < names.count; i++) {
         const char *name = arena_copy_string(scope->arena, names.items[i]);
-        if (names_include((StringList){names.items, i, 0}, name))
+        if (strings_contain((StringList){names.items, i, 0}, name))
             return error_raise(err, SQLSTATE_DUPLICATE_COLUMN,
                                "column name \"%s\" appears more than once in USING clause", name);
         Expr *pair[2];
@@ -187,7 +187,7 @@ static void append_unmerged(Arena *arena, RangeColumnList *columns, const Range 
 {
     for (int i = 0; i < side->columns.count; i++) {
         const char *name = side->columns.items[i].name;
-        if (name != NULL && !names_include(merged, name))
+        if (name != NULL && !strings_contain(merged, name))
             LIST_APPEND(arena, columns, side->columns.items[i]);
     }
 }

@@ -35,7 +35,7 @@ static IntList set_union(Arena *arena, IntList a, IntList b)
 {
     a.capacity = 0; /* Appending must not touch the original. */
     for (int i = 0; i < b.count; i++) {
-        if (!numbers_include(a, b.items[i]))
+        if (!ints_contain(a, b.items[i]))
             LIST_APPEND(arena, &a, b.items[i]);
     }
     return a;
@@ -83,7 +83,7 @@ static Status bind_keys(Scope *scope, const AstExpr *syntax, IntList *set, Error
 
     if (key < 0)
         key = add_key(scope, *expr);
-    if (!numbers_include(*set, key))
+    if (!ints_contain(*set, key))
         LIST_APPEND(scope->arena, set, key);
     return check_target_count(scope->query->group_keys.count, err);
 }
@@ -141,7 +141,7 @@ static bool repeats_earlier_set(SetList sets, int index)
     IntList set = sets.items[index];
     for (int i = 0; i < index; i++) {
         int shared = 0;
-        while (shared < set.count && numbers_include(sets.items[i], set.items[shared]))
+        while (shared < set.count && ints_contain(sets.items[i], set.items[shared]))
             shared++;
         if (shared == set.count && shared == sets.items[i].count)
             return true;
@@ -207,7 +207,7 @@ static Status resolve_grouping_call(Scope *scope, Expr *call, Error *err)
 static bool is_in_every_set(const Query *query, int key)
 {
     for (int i = 0; key >= 0 && i < query->grouping_sets.count; i++) {
-        if (!numbers_include(query->grouping_sets.items[i], key))
+        if (!ints_contain(query->grouping_sets.items[i], key))
             return false;
     }
     return key >= 0;

@@ -17,18 +17,9 @@ static Status too_complex(const char *what, Error *err)
     return error_raise(err, SQLSTATE_STATEMENT_TOO_COMPLEX, "%s is too complex", what);
 }
 
-static int field_index(const Type *type, const char *name)
-{
-    for (int i = 0; i < type->field_count; i++) {
-        if (type->fields[i].name != NULL && string_equal(type->fields[i].name, name))
-            return i;
-    }
-    return -1;
-}
-
 Expr *find_field(Arena *arena, Expr *row, const char *name)
 {
-    int index = field_index(type_base(row->type), name);
+    int index = type_field_named(type_base(row->type), name);
     return index >= 0 ? build_field(arena, row, index) : NULL;
 }
 
@@ -289,7 +280,7 @@ static Status assign_field(Assignment *assignment, AstStepList steps, ExprList *
     Arena *arena = assignment->scope->arena;
     const Type *type = (*whole)->type;
     const char *name = take_step(&steps)->field;
-    int index = field_index(type, name);
+    int index = type_field_named(type, name);
     if (index < 0)
         return error_raise_at(
             err, assignment->position,

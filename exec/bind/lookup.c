@@ -1,35 +1,9 @@
 /* Finds the relations, types and collations that a statement names. */
 #include "catalog/lookup.h"
 #include "exec/bind/coerce.h"
+#include "exec/bind/name.h"
 #include "exec/bind/scope.h"
 #include "types/typmod.h"
-
-static Status is_own_database(Binder *binder, const char *database, bool *is_own, Error *err)
-{
-    BuiltinList found = builtins_named("current_database");
-    ASSERT(found.count == 1);
-    Value name;
-    Call site = {.result_type = type_builtin(TYPE_NAME),
-                 .arena = binder->arena,
-                 .environment = &binder->context->environment,
-                 .context = binder->context};
-    TRY(found.items[0]->call(&site, &name, err));
-    *is_own = bytes_equal(value_bytes(name), bytes_from_string(database));
-    return STATUS_OK;
-}
-
-Status binder_check_database(Binder *binder, const char *database, const char *schema,
-                             const char *name, int position, Error *err)
-{
-    bool is_own = true;
-    if (database != NULL)
-        TRY(is_own_database(binder, database, &is_own, err));
-    if (!is_own)
-        return error_raise_at(err, position, SQLSTATE_FEATURE_NOT_SUPPORTED,
-                              "cross-database references are not implemented: %s.%s.%s", database,
-                              schema, name);
-    return STATUS_OK;
-}
 
 Status binder_check_schema(Binder *binder, const AstName *name, Error *err)
 {
@@ -62,11 +36,6 @@ Status binder_open_relation(void *binder, Oid oid, LockMode mode, const Relation
     return STATUS_OK;
 }
 
-static const char *qualified(Arena *arena, const AstName *name)
-{
-    return name->schema ? arena_format(arena, "%s.%s", name->schema, name->name) : name->name;
-}
-
 /* A trusted statement names a schema, and needs no privilege on it. */
 static Status find_relation(Binder *binder, const AstName *name, const Relation **relation,
                             Error *err)
@@ -84,8 +53,7 @@ static Status find_relation(Binder *binder, const AstName *name, const Relation 
 Status binder_open_named(Binder *binder, const AstName *name, LockMode mode,
                          const Relation **relation, Error *err)
 {
-    TRY(binder_check_database(binder, name->database, name->schema, name->name, name->position,
-                              err));
+    TRY(name_check_database(binder->context, OBJECT_RELATION, name, err));
     /* While we wait for the lock, the name may come to mean another relation, or none. */
     Oid locked = OID_NONE;
     for (;;) {
@@ -95,7 +63,7 @@ Status binder_open_named(Binder *binder, const AstName *name, LockMode mode,
         }
         if (*relation == NULL)
             return error_raise_at(err, name->position, SQLSTATE_UNDEFINED_TABLE,
-                                  "relation \"%s\" does not exist", qualified(binder->arena, name));
+                                  "relation \"%s\" does not exist", name_text(binder->arena, name));
         if ((*relation)->oid == locked)
             break;
         locked = (*relation)->oid;
@@ -116,8 +84,7 @@ Status bind_type_name(Context *context, const AstTypeName *syntax, Arena *arena,
 {
     Binder binder = {.context = context, .arena = arena};
     const AstName *name = &syntax->name;
-    TRY(binder_check_database(&binder, name->database, name->schema, name->name, name->position,
-                              err));
+    TRY(name_check_database(context, OBJECT_TYPE, name, err));
     TRY(catalog_find_type(context->catalog, name->schema, name->name, type, err));
     if (*type == NULL)
         TRY(binder_check_schema(&binder, name, err));
@@ -127,7 +94,7 @@ Status bind_type_name(Context *context, const AstTypeName *syntax, Arena *arena,
     bool wants_array = syntax->array_dimensions > 0;
     if (*type == NULL || (wants_array && (*type)->array_oid == OID_NONE))
         return error_raise_at(err, name->position, SQLSTATE_UNDEFINED_OBJECT,
-                              "type \"%s%s\" does not exist", qualified(arena, name),
+                              "type \"%s%s\" does not exist", name_text(arena, name),
                               wants_array ? "[]" : "");
     if (wants_array)
         TRY(binder_array_type(&binder, *type, type, err));

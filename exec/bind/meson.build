@@ -16,6 +16,7 @@ sources += files(
   'literal.c',
   'lookup.c',
   'modify.c',
+  'name.c',
   'naming.c',
   'operator.c',
   'ordering.c',

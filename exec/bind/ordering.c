@@ -116,13 +116,13 @@ static Status bind_distinct_on(Scope *scope, Error *err)
     query->is_distinct_on = true;
     for (int i = 0; i < items.count; i++) {
         TRY(find_or_add_target(scope, CLAUSE_DISTINCT_ON, items.items[i], &indexes[i], err));
-        if (!numbers_include(query->distinct_on, indexes[i]))
+        if (!ints_contain(query->distinct_on, indexes[i]))
             TRY(add_distinct_key(scope, indexes[i], err));
     }
     /* If ORDER BY has any other key, it must have all of these before it. */
     SortKeyList leading = {query->order.items, 0, 0};
     while (leading.count < query->order.count &&
-           numbers_include(query->distinct_on, leading.items[leading.count].index))
+           ints_contain(query->distinct_on, leading.items[leading.count].index))
         leading.count++;
     for (int i = 0; leading.count < query->order.count && i < items.count; i++) {
         if (!order_includes(leading, indexes[i]))

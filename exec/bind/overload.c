@@ -3,18 +3,7 @@
 
 #include "exec/bind/build.h"
 #include "exec/bind/coerce.h"
-
-static bool is_simple_polymorphic(Oid type)
-{
-    return type == TYPE_ANYELEMENT || type == TYPE_ANYARRAY || type == TYPE_ANYNONARRAY ||
-           type == TYPE_ANYENUM;
-}
-
-static bool is_compatible_polymorphic(Oid type)
-{
-    return type == TYPE_ANYCOMPATIBLE || type == TYPE_ANYCOMPATIBLEARRAY ||
-           type == TYPE_ANYCOMPATIBLENONARRAY;
-}
+#include "exec/bind/polymorphic.h"
 
 Oid overload_repeated_type(const Builtin *builtin, Oid declared)
 {
@@ -55,7 +44,7 @@ static bool unify_simple(const Oid *declared, const Type *const *args, int count
 {
     for (int i = 0; i < count; i++) {
         const Type *type = args[i];
-        if (!is_simple_polymorphic(declared[i]) || type->oid == TYPE_UNKNOWN)
+        if (!type_is_simple_polymorphic(declared[i]) || type->oid == TYPE_UNKNOWN)
             continue;
         if (declared[i] == TYPE_ANYARRAY) {
             type = type_base(type);
@@ -78,7 +67,7 @@ static bool unify_compatible(Arena *arena, const Oid *declared, const Type *cons
 {
     LIST(const Type *) types = {0};
     for (int i = 0; i < count; i++) {
-        if (!is_compatible_polymorphic(declared[i]))
+        if (!type_is_compatible_polymorphic(declared[i]))
             continue;
         const Type *type = args[i];
         if (declared[i] == TYPE_ANYCOMPATIBLEARRAY && type->oid != TYPE_UNKNOWN)
@@ -117,7 +106,7 @@ static bool accepts(Arena *arena, Candidate candidate, const Type *const *args, 
     const Oid *declared = candidate.types;
     bool is_polymorphic = false;
     for (int i = 0; i < count; i++) {
-        if (is_simple_polymorphic(declared[i]) || is_compatible_polymorphic(declared[i]))
+        if (type_is_polymorphic(declared[i]))
             is_polymorphic = true;
         else if (declared[i] != TYPE_ANY &&
                  !coerce_is_possible(args[i], declared_type(candidate, i), CAST_IMPLICIT))
@@ -260,8 +249,9 @@ static Status instantiate(Binder *binder, const Generics *generics, Oid declared
         *type = builtin_type(generics->function, declared);
         return STATUS_OK;
     }
-    if (!is_simple_polymorphic(declared)) {
-        *type = is_compatible_polymorphic(declared) ? generics->compatible : type_builtin(declared);
+    if (!type_is_simple_polymorphic(declared)) {
+        *type = type_is_compatible_polymorphic(declared) ? generics->compatible
+                                                         : type_builtin(declared);
         return STATUS_OK;
     }
     if (generics->element == NULL)

@@ -34,11 +34,6 @@ static bool applies(const Policy *policy, const Authority *authority, PolicyComm
     return false;
 }
 
-static bool is_subquery(const Expr *expr, UNUSED void *owner)
-{
-    return expr->kind == EXPR_SUBQUERY;
-}
-
 /* The tables that the expression reads are under policies too. */
 static Status load(const Enforcement *on, Bytes stored, ColumnId row, Expr **expr, Error *err)
 {
@@ -46,7 +41,7 @@ static Status load(const Enforcement *on, Bytes stored, ColumnId row, Expr **exp
     const Relation *table = on->source->relation;
     TRY(stored_policy_decode(binder->context->catalog, stored, binder_open_relation, binder, row,
                              &binder->statement.column_count, binder->arena, expr, err));
-    if (expr_find(*expr, is_subquery, NULL) == NULL)
+    if (!expr_contains(*expr, EXPR_SUBQUERY))
         return STATUS_OK;
     if (oids_contain(binder->policy_tables, table->oid))
         return error_raise(err, SQLSTATE_INVALID_OBJECT_DEFINITION,

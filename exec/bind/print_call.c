@@ -90,13 +90,6 @@ static void print_special_form(Printer *printer, const char *text, ExprList args
     }
 }
 
-void print_direction(Printer *printer, KeyOrder order)
-{
-    print(printer, order.descending ? " DESC" : "");
-    if (order.nulls_first != order.descending)
-        print(printer, order.nulls_first ? " NULLS FIRST" : " NULLS LAST");
-}
-
 void print_key(Printer *printer, const Expr *expr)
 {
     expr = printer_resolve(printer, expr);
@@ -117,7 +110,7 @@ static void print_order(Printer *printer, ExprList exprs, SortKeyList order)
     for (int i = 0; i < order.count; i++) {
         print(printer, i > 0 ? ", " : "ORDER BY ");
         print_key(printer, exprs.items[order.items[i].index]);
-        print_direction(printer, order.items[i].order);
+        deparse_direction(order.items[i].order, printer->sql);
     }
 }
 

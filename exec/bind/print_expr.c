@@ -104,14 +104,6 @@ static void print_type(Printer *printer, const Type *type, int32_t typmod)
     buffer_format(printer->sql, "::%s", type_format(type, typmod, &printer->arena));
 }
 
-void print_exprs(Printer *printer, Expr *const *exprs, int count)
-{
-    for (int i = 0; i < count; i++) {
-        print(printer, i > 0 ? ", " : "");
-        print_expr(printer, exprs[i], true);
-    }
-}
-
 /* Says whether it would be read back as the same type. */
 static bool print_value(Printer *printer, const Expr *constant)
 {
@@ -132,12 +124,7 @@ static bool print_value(Printer *printer, const Expr *constant)
         buffer_append(printer->sql, text);
         return constant->typmod == TYPMOD_NONE;
     }
-    print(printer, "'");
-    for (size_t i = 0; i < text.length; i++) {
-        print(printer, text.data[i] == '\'' ? "'" : "");
-        buffer_append_byte(printer->sql, text.data[i]);
-    }
-    print(printer, "'");
+    deparse_string(text, printer->sql);
     return type == TYPE_UNKNOWN;
 }
 
@@ -232,7 +219,10 @@ static void print_case(Printer *printer, const Expr *operand, const Expr *expr)
 static void print_list(Printer *printer, const char *opening, ExprList items, const char *closing)
 {
     print(printer, opening);
-    print_exprs(printer, items.items, items.count);
+    for (int i = 0; i < items.count; i++) {
+        print(printer, i > 0 ? ", " : "");
+        print_expr(printer, items.items[i], true);
+    }
     print(printer, closing);
 }
 

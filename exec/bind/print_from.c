@@ -17,7 +17,7 @@ static const char *own_name(const Source *source)
 static const char *take_name(Arena *arena, StringList *taken, const char *wanted)
 {
     const char *name = wanted;
-    for (int suffix = 1; names_include(*taken, name); suffix++)
+    for (int suffix = 1; strings_contain(*taken, name); suffix++)
         name = arena_format(arena, "%s_%d", wanted, suffix);
     LIST_APPEND(arena, taken, name);
     return name;
@@ -88,11 +88,6 @@ static bool needs_field_list(const Expr *call)
            (call->kind != EXPR_CALL || call->call.builtin->output_count == 0);
 }
 
-static bool is_column(const Expr *expr, UNUSED void *owner)
-{
-    return expr->kind == EXPR_COLUMN;
-}
-
 static void print_function(Printer *printer, const Expr *call)
 {
     bool is_cast = !looks_like_call(call);
@@ -109,7 +104,7 @@ static void print_functions(Printer *printer, const Source *source)
     int count = source->functions.count;
     bool is_lateral = source->is_lateral;
     for (int i = 0; i < count; i++)
-        is_lateral |= expr_find(functions[i].expr, is_column, NULL) != NULL;
+        is_lateral |= expr_reads_columns(functions[i].expr);
     bool declares_fields = needs_field_list(functions[0].expr);
     bool is_rows_from = count > 1 || (declares_fields && source->with_ordinality);
 

@@ -228,7 +228,7 @@ static void print_order_and_limits(Printer *printer, const Query *query)
             buffer_format(printer->sql, "%d", key.index + 1);
         else
             print_key(printer, query->targets.items[key.index].expr);
-        print_direction(printer, key.order);
+        deparse_direction(key.order, printer->sql);
     }
     print_condition(printer, " OFFSET ", query->offset);
     if (query->with_ties) {

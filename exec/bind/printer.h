@@ -58,9 +58,6 @@ const Expr *printer_resolve(Printer *printer, const Expr *expr);
 /* `shows_casts` is about implicit casts at the root. */
 void print_expr(Printer *printer, const Expr *expr, bool shows_casts);
 
-/* With commas between. */
-void print_exprs(Printer *printer, Expr *const *exprs, int count);
-
 /* A constant, or an item of GROUP BY or ORDER BY, where a constant always has its type. */
 void print_constant(Printer *printer, const Expr *constant, bool forces_type);
 void print_key(Printer *printer, const Expr *expr);
@@ -76,8 +73,6 @@ bool looks_like_call(const Expr *expr);
 
 /* The source whose whole row `expr` is, or NULL. */
 const Meaning *whole_row_meaning(Printer *printer, const Expr *expr);
-
-void print_direction(Printer *printer, KeyOrder order);
 
 /* What the reader of a query makes of its outputs. */
 typedef struct OutputUse {

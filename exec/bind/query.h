@@ -314,6 +314,20 @@ typedef struct BoundStatement {
     const Expr *procedure_call;
 } BoundStatement;
 
+static inline bool query_is_write(const Query *query)
+{
+    return query->kind != QUERY_SELECT && query->kind != QUERY_SET_OPERATION;
+}
+
+/* Whether it, or a query of its WITH clause, is a write. */
+static inline bool query_writes(const Query *query)
+{
+    for (int i = 0; i < query->with.count; i++)
+        if (query_is_write(query->with.items[i]->query))
+            return true;
+    return query_is_write(query);
+}
+
 /* That of its first target, or COLUMN_NONE if it has none. */
 static inline ColumnId query_first_column(const Query *query)
 {

@@ -254,16 +254,12 @@ static Status bind_array(Scope *scope, const AstExpr *syntax, Expr **expr, Error
 
 static Status bind_row(Scope *scope, const AstExpr *syntax, Expr **expr, Error *err)
 {
-    Expr *node = *expr = expr_new(scope->arena, EXPR_ROW, NULL);
-    TRY(bind_row_items(scope, syntax->args, false, &node->args, err));
-    if (node->args.count > TARGETS_MAX)
+    ExprList fields = {0};
+    TRY(bind_row_items(scope, syntax->args, false, &fields, err));
+    if (fields.count > TARGETS_MAX)
         return error_raise_at(err, syntax->position, SQLSTATE_TOO_MANY_COLUMNS,
                               "ROW expressions can have at most %d entries", TARGETS_MAX);
-    TypeField *fields = ARENA_ARRAY(scope->arena, TypeField, node->args.count);
-    for (int i = 0; i < node->args.count; i++)
-        fields[i] = (TypeField){arena_format(scope->arena, "f%d", i + 1), node->args.items[i]->type,
-                                node->args.items[i]->typmod};
-    node->type = record_type_of(scope->arena, fields, node->args.count);
+    *expr = build_row(scope->arena, fields);
     return STATUS_OK;
 }
 

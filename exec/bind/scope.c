@@ -2,6 +2,7 @@
 
 #include "exec/bind/build.h"
 #include "exec/bind/call.h"
+#include "exec/bind/name.h"
 #include "exec/bind/suggest.h"
 
 const ClauseRules *clause_rules(Clause clause)
@@ -267,18 +268,16 @@ static Status resolve_range(Scope **scope, const AstExpr *reference, int count, 
 {
     StringList names = reference->column.names;
     if (count > 2) {
-        Buffer text = buffer_in((*scope)->arena);
-        for (int i = 0; i < names.count; i++)
-            buffer_format(&text, "%s%s", i > 0 ? "." : "", names.items[i]);
-        buffer_append_string(&text, reference->column.is_star ? ".*" : "");
+        Arena *arena = (*scope)->arena;
+        const char *rest = name_dotted(arena, (StringList){names.items + 2, names.count - 2, 0});
+        AstName whole = {names.items[0], names.items[1],
+                         reference->column.is_star ? arena_format(arena, "%s.*", rest) : rest,
+                         .position = reference->position};
         if (count > 3)
-            return error_raise_at(err, reference->position, SQLSTATE_SYNTAX_ERROR,
-                                  "improper qualified name (too many dotted names): %s",
-                                  buffer_string(&text));
-        const char *rest = buffer_string(&text) + strlen(names.items[0]) + 1;
-        rest += strlen(names.items[1]) + 1;
-        TRY(binder_check_database((*scope)->binder, names.items[0], names.items[1], rest,
-                                  reference->position, err));
+            return error_raise_at(err, whole.position, SQLSTATE_SYNTAX_ERROR,
+                                  "improper qualified name (too many dotted names): %s.%s.%s",
+                                  whole.database, whole.schema, whole.name);
+        TRY(name_check_database((*scope)->binder->context, OBJECT_TYPE, &whole, err));
     }
     const char *schema = count > 1 ? names.items[count - 2] : NULL;
     TRY(find_range(scope, schema, names.items[count - 1], reference->position, range, err));

@@ -198,10 +198,6 @@ Status scope_find_own_column(Scope *scope, const char *name, int position, Expr 
 /* Appends the columns that * or t.* stands for. */
 Status scope_expand_star(Scope *scope, const AstExpr *star, RangeColumnList *columns, Error *err);
 
-/* Fails with 0A000 if `database` is given and is not the session's. */
-Status binder_check_database(Binder *binder, const char *database, const char *schema,
-                             const char *name, int position, Error *err);
-
 /* Fails with 3F000 if the name has a schema that does not exist. */
 Status binder_check_schema(Binder *binder, const AstName *name, Error *err);
 

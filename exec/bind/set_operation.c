@@ -33,7 +33,7 @@ static Status bind_side(Scope *scope, const AstQuery *syntax, Query **side, Erro
 static bool may_cast_in_place(const Query *query, int index)
 {
     return query->kind == QUERY_SELECT && !order_includes(query->order, index) &&
-           !numbers_include(query->distinct_on, index);
+           !ints_contain(query->distinct_on, index);
 }
 
 /* What to cast for each output: its own expression if that may be changed, or else its column. */

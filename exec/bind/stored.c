@@ -650,38 +650,36 @@ static void code_query(Codec *codec, const Query **slot)
     CODE(codec, query->with_ties);
 }
 
-static void encode(const Expr *expr, const Query *query, Buffer *stored)
+static Bytes encode(const Expr *expr, const Query *query, Arena *arena)
 {
     Arena scratch = {0};
-    Codec codec = {.arena = &scratch, .output = stored, .numbers = hash_map_in(&scratch)};
-    buffer_append_byte(stored, STORED_VERSION);
-    buffer_append_byte(stored, query != NULL ? STORED_QUERY : STORED_EXPR);
+    Buffer stored = buffer_in(arena);
+    Codec codec = {.arena = &scratch, .output = &stored, .numbers = hash_map_in(&scratch)};
+    buffer_append_byte(&stored, STORED_VERSION);
+    buffer_append_byte(&stored, query != NULL ? STORED_QUERY : STORED_EXPR);
     if (query != NULL)
         code_query(&codec, &query);
     else
         code_expr(&codec, (Expr **)&expr);
     arena_release(&scratch);
+    return buffer_bytes(&stored);
 }
 
-void stored_expr_encode(const Expr *expr, UNUSED int row_width, Buffer *stored)
+Bytes stored_expr_encode(const Expr *expr, Arena *arena)
 {
-    encode(expr, NULL, stored);
+    return encode(expr, NULL, arena);
 }
 
-void stored_query_encode(const BoundStatement *statement, Buffer *stored)
+Bytes stored_query_encode(const Query *query, Arena *arena)
 {
-    encode(NULL, statement->query, stored);
+    return encode(NULL, query, arena);
 }
 
 bool stored_forms_equal(const Expr *a, const Expr *b)
 {
-    Buffer first = {0};
-    Buffer second = {0};
-    encode(a, NULL, &first);
-    encode(b, NULL, &second);
-    bool are_equal = bytes_equal(buffer_bytes(&first), buffer_bytes(&second));
-    buffer_release(&first);
-    buffer_release(&second);
+    Arena scratch = {0};
+    bool are_equal = bytes_equal(encode(a, NULL, &scratch), encode(b, NULL, &scratch));
+    arena_release(&scratch);
     return are_equal;
 }
 

@@ -7,16 +7,16 @@
 #include "catalog/catalog.h"
 #include "exec/bind/query.h"
 
-/* Appends `expr`, in which columns below `row_width` are those of the row it is about. */
-void stored_expr_encode(const Expr *expr, int row_width, Buffer *stored);
+/* The columns that `expr` does not define are those of the row it is about, from zero. */
+Bytes stored_expr_encode(const Expr *expr, Arena *arena);
 
 /* The row's columns become those from `first_column` on. Columns for the expression's own use are
  * taken from `*column_count`, which grows. */
 Status stored_expr_decode(Catalog *catalog, Bytes stored, ColumnId first_column, int *column_count,
                           Arena *arena, Expr **expr, Error *err);
 
-/* Appends the query that bind_view() gave. Views that it reads are kept by reference. */
-void stored_query_encode(const BoundStatement *statement, Buffer *stored);
+/* For a query that bind_for_storing() gave. Views that it reads are kept by reference. */
+Bytes stored_query_encode(const Query *query, Arena *arena);
 
 /* Gives the relation, or NULL if it is gone, once it is safe to read in `mode`. */
 typedef Status RelationOpener(void *owner, Oid oid, LockMode mode, const Relation **relation,

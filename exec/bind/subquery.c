@@ -81,13 +81,8 @@ Status bind_row_subquery(Scope *scope, const AstExpr *syntax, Expr **expr, Error
     Arena *arena = scope->arena;
     TRY(start_subquery(scope, syntax, SUBQUERY_SCALAR, expr, err));
     const Query *inner = (*expr)->subquery.query;
-    Expr *row = expr_new(arena, EXPR_ROW, NULL);
-    row->args = query_output_columns(arena, inner);
-    TypeField *fields = ARENA_ARRAY(arena, TypeField, row->args.count);
-    for (int i = 0; i < row->args.count; i++)
-        fields[i] = (TypeField){arena_format(arena, "f%d", i + 1), row->args.items[i]->type,
-                                row->args.items[i]->typmod};
-    (*expr)->type = row->type = record_type_of(arena, fields, row->args.count);
+    Expr *row = build_row(arena, query_output_columns(arena, inner));
+    (*expr)->type = row->type;
     (*expr)->subquery.query = query_project(scope->binder, inner, (ExprList){&row, 1, 0});
     return STATUS_OK;
 }

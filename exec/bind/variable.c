@@ -1,6 +1,7 @@
 #include "exec/bind/variable.h"
 
 #include "exec/bind/build.h"
+#include "exec/bind/name.h"
 
 static Expr *refer_to(Binder *binder, const FoundVariable *found, int position)
 {
@@ -41,9 +42,9 @@ Status variable_find_field(const Type *shape, const char *name, const char *fiel
                            Error *err)
 {
     TRY(require_shape(shape, name, err));
-    for (*index = 0; *index < shape->field_count; ++*index)
-        if (shape->fields[*index].name != NULL && string_equal(shape->fields[*index].name, field))
-            return STATUS_OK;
+    *index = type_field_named(shape, field);
+    if (*index >= 0)
+        return STATUS_OK;
     return error_raise(err, SQLSTATE_UNDEFINED_COLUMN, "record \"%s\" has no field \"%s\"", name,
                        field);
 }
@@ -61,11 +62,9 @@ static Status refer_to_field(Binder *binder, const AstExpr *reference, const Fou
 
 static Status ambiguous(Arena *arena, const AstExpr *reference, Error *err)
 {
-    Buffer text = buffer_in(arena);
-    for (int i = 0; i < reference->column.names.count; i++)
-        buffer_format(&text, "%s%s", i > 0 ? "." : "", reference->column.names.items[i]);
+
     error_set(err, SQLSTATE_AMBIGUOUS_COLUMN, "column reference \"%s%s\" is ambiguous",
-              buffer_string(&text), reference->column.is_star ? ".*" : "");
+              name_dotted(arena, reference->column.names), reference->column.is_star ? ".*" : "");
     error_detail(err, "It could refer to either a PL/pgSQL variable or a table column.");
     err->position = reference->position;
     return STATUS_ERROR;

@@ -137,13 +137,26 @@ static bool is_column(const Expr *expr, UNUSED void *owner)
     return expr->kind == EXPR_COLUMN;
 }
 
+bool expr_reads_columns(const Expr *expr)
+{
+    return expr_find(expr, is_column, NULL) != NULL;
+}
+
+bool expr_contains(const Expr *expr, ExprKind kind)
+{
+    for (int i = 0; i < expr->args.count; i++)
+        if (expr_contains(expr->args.items[i], kind))
+            return true;
+    return expr->kind == kind;
+}
+
 bool expr_is_leakproof(const Expr *expr)
 {
     static const uint64_t quiet_kinds =
         1 << EXPR_COLUMN | 1 << EXPR_COMPARE | 1 << EXPR_AND | 1 << EXPR_OR | 1 << EXPR_NOT |
         1 << EXPR_TEST | 1 << EXPR_IN_LIST | 1 << EXPR_ANY | 1 << EXPR_ALL | 1 << EXPR_RELABEL;
     if ((quiet_kinds >> expr->kind & 1) == 0)
-        return expr_find(expr, is_column, NULL) == NULL && expr_volatility(expr) != VOLATILE;
+        return !expr_reads_columns(expr) && expr_volatility(expr) != VOLATILE;
     for (int i = 0; i < expr->args.count; i++)
         if (!expr_is_leakproof(expr->args.items[i]))
             return false;

@@ -47,6 +47,13 @@ Status ddl_require_right(Ddl *ddl, bool is_allowed, const char *message, Error *
     return error_raise(err, SQLSTATE_INSUFFICIENT_PRIVILEGE, "%s", message);
 }
 
+Status ddl_require_role_maker(Ddl *ddl, const char *message, Error *err)
+{
+    const Authority *authority;
+    TRY(ddl_authority(ddl, &authority, err));
+    return ddl_require_right(ddl, authority->attributes.creates_roles, message, err);
+}
+
 Status ddl_require_owner(Ddl *ddl, const Object *object, Error *err)
 {
     Catalog *catalog = ddl_catalog(ddl);

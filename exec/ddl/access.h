@@ -14,6 +14,9 @@ Status ddl_authority(Ddl *ddl, const Authority **authority, Error *err);
 /* Fails with 42501 and `message` unless `is_allowed` or the current role is a superuser. */
 Status ddl_require_right(Ddl *ddl, bool is_allowed, const char *message, Error *err);
 
+/* The same, unless it has CREATEROLE. */
+Status ddl_require_role_maker(Ddl *ddl, const char *message, Error *err);
+
 /* For DROP, to own the object's schema is enough. */
 Status ddl_require_owner(Ddl *ddl, const Object *object, Error *err);
 Status ddl_require_member(Ddl *ddl, const Object *role, Error *err);

@@ -20,16 +20,12 @@ static Status find_followers(Ddl *ddl, const Object *object, OidList *followers,
         LIST_APPEND(ddl->arena, followers, parts.items[i]->oid);
     for (int i = 0; i < sequences.count; i++)
         LIST_APPEND(ddl->arena, followers, sequences.items[i]->oid);
-    Oid others[2] = {0};
     if (object->class == OBJECT_RELATION) {
-        others[0] = object->relation.row_type;
+        oids_add(ddl->arena, followers, object->relation.row_type);
     } else if (object->class == OBJECT_TYPE) {
-        others[0] = object->type.array;
-        others[1] = object->type.relation;
+        oids_add(ddl->arena, followers, object->type.array);
+        oids_add(ddl->arena, followers, object->type.relation);
     }
-    for (size_t i = 0; i < COUNT_OF(others); i++)
-        if (others[i] != OID_NONE && !oids_contain(*followers, others[i]))
-            LIST_APPEND(ddl->arena, followers, others[i]);
     return STATUS_OK;
 }
 
@@ -73,16 +69,6 @@ static Status hand_over(Ddl *ddl, Oid oid, const Object *to, Error *err)
     return STATUS_OK;
 }
 
-static Status refuse_linked_sequence(Ddl *ddl, const Object *sequence, const char *message,
-                                     Error *err)
-{
-    Object *table;
-    TRY(ddl_read(ddl, sequence_ownership(sequence)->on.oid, &table, err));
-    error_set(err, SQLSTATE_FEATURE_NOT_SUPPORTED, "%s", message);
-    return with_detail(err, "Sequence \"%s\" is linked to table \"%s\".", sequence->name,
-                       table->name);
-}
-
 Status alter_owner(Ddl *ddl, Oid object, const AstRole *role, Error *err)
 {
     Object *owner;
@@ -100,7 +86,7 @@ Status alter_owner(Ddl *ddl, Oid object, const AstRole *role, Error *err)
         return STATUS_OK;
     }
     if (sequence_ownership(owned) != NULL)
-        return refuse_linked_sequence(
+        return sequence_refuse_as_linked(
             ddl, owned,
             arena_format(ddl->arena, "cannot change owner of sequence \"%s\"", owned->name), err);
     TRY(owner_check_change(ddl, owned, owner, err));
@@ -115,8 +101,8 @@ static Status set_schema(Ddl *ddl, const Object *object, const char *name, Error
         return with_hint(err, "Change the schema of the table instead.");
     }
     if (sequence_ownership(object) != NULL)
-        return refuse_linked_sequence(ddl, object,
-                                      "cannot move an owned sequence into another schema", err);
+        return sequence_refuse_as_linked(ddl, object,
+                                         "cannot move an owned sequence into another schema", err);
     Object *schema;
     AstName target = {.schema = name, .name = object->name, .position = -1};
     TRY(name_creation_schema(ddl, &target, AST_PERMANENT, &schema, err));

@@ -253,7 +253,7 @@ static Status convert_default(Ddl *ddl, const TypeChange *change, const Relation
                            column->is_generated ? "generation expression" : "default", column->name,
                            column->type->sql_name);
     return column_store_default(ddl, change->table, position,
-                                ddl_store_expression(ddl, bound.expr, after), err);
+                                stored_expr_encode(bound.expr, ddl->arena), err);
 }
 
 static Status rebind(Ddl *ddl, const Relation *after, const AstExpr *syntax, ExprPurpose purpose,
@@ -265,7 +265,7 @@ static Status rebind(Ddl *ddl, const Relation *after, const AstExpr *syntax, Exp
         err->position = -1; /* It is not in the statement's text. */
         return STATUS_ERROR;
     }
-    *stored = ddl_store_expression(ddl, bound.expr, after);
+    *stored = stored_expr_encode(bound.expr, ddl->arena);
     *expr = bound.expr;
     return STATUS_OK;
 }

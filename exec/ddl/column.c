@@ -1,5 +1,6 @@
 #include "exec/ddl/column.h"
 
+#include "exec/bind/stored.h"
 #include "exec/ddl/access.h"
 #include "exec/ddl/relation.h"
 #include "exec/ddl/sequence.h"
@@ -141,7 +142,7 @@ Status column_draw_from(Ddl *ddl, const Object *table, int column, Oid sequence,
     TRY(bind_coerce(ddl_context(ddl), &bound,
                     type_builtin(table->relation.columns.items[column].type), TYPMOD_NONE,
                     CAST_ASSIGNMENT, ddl->arena, &is_possible, err));
-    return column_store_default(ddl, table, column, ddl_store_expression(ddl, bound.expr, NULL),
+    return column_store_default(ddl, table, column, stored_expr_encode(bound.expr, ddl->arena),
                                 err);
 }
 
@@ -169,7 +170,7 @@ Status column_complete(Ddl *ddl, const Object *table, const Relation *described,
         bound.expr->constant.is_null && column->type->kind != TYPE_KIND_DOMAIN)
         return STATUS_OK;
     return column_store_default(ddl, table, plan->column,
-                                ddl_store_expression(ddl, bound.expr, request.table), err);
+                                stored_expr_encode(bound.expr, ddl->arena), err);
 }
 
 Status column_remove_default(Ddl *ddl, Oid table, int column, Error *err)

@@ -1,4 +1,5 @@
 /* COMMENT. */
+#include "exec/bind/name.h"
 #include "exec/ddl/constraint.h"
 #include "exec/ddl/extension.h"
 #include "exec/ddl/names.h"
@@ -47,7 +48,7 @@ static Status find_subject(Ddl *ddl, const AstComment *syntax, Object **object, 
         TRY(name_open_type(ddl, name, comment_lock, object, err));
         if (syntax->object == AST_OBJECT_DOMAIN && (*object)->type.kind != TYPE_KIND_DOMAIN)
             return error_raise(err, SQLSTATE_WRONG_OBJECT_TYPE, "\"%s\" is not a domain",
-                               name_text(ddl, name));
+                               name_text(ddl->arena, name));
         return STATUS_OK;
     default:
         return find_in_relation(ddl, syntax, object, err);

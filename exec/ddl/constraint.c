@@ -1,13 +1,16 @@
 #include "exec/ddl/constraint.h"
 
+#include "exec/bind/name.h"
+#include "exec/bind/stored.h"
 #include "exec/ddl/foreign_key.h"
 #include "exec/ddl/index.h"
 #include "exec/ddl/names.h"
 #include "exec/ddl/relation.h"
 #include "exec/run/maintain.h"
 
-Status constraint_find(Ddl *ddl, const Object *parent, const char *name, Object **constraint,
-                       Error *err)
+/* The parent's constraint of that name, or NULL. */
+static Status constraint_find(Ddl *ddl, const Object *parent, const char *name, Object **constraint,
+                              Error *err)
 {
     ObjectList namesakes;
     TRY(store_find_all(ddl->store, OBJECT_CONSTRAINT, parent->schema, name, ddl->arena, &namesakes,
@@ -114,7 +117,7 @@ static Status add_check(Ddl *ddl, const Object *table, const Relation *described
     BoundExpr bound;
     ExprRequest request = {.purpose = PURPOSE_CHECK, .table = described};
     TRY(bind_expression(ddl_context(ddl), syntax->expr, &request, ddl->arena, &bound, err));
-    Bytes check = ddl_store_expression(ddl, bound.expr, described);
+    Bytes check = stored_expr_encode(bound.expr, ddl->arena);
     IntList columns;
     TRY(ddl_columns_of(ddl, check, &columns, err));
     const char *detail = columns.count == 1 ? described->columns[columns.items[0]].name : NULL;
@@ -364,7 +367,7 @@ Status constraints_add(Ddl *ddl, Oid oid, AstConstraintList constraints, bool is
 static Status find_named(Ddl *ddl, const AstName *name, ObjectList *found, Error *err)
 {
     Oid unused; /* For the errors about its database and schema. */
-    TRY(name_search(ddl, OBJECT_RELATION, name, &unused, err));
+    TRY(name_search(ddl->context, OBJECT_RELATION, name, &unused, err));
     const SearchPath *path;
     TRY(catalog_search_path(ddl->context->catalog, &path, err));
     OidList schemas = path->searched;

@@ -19,10 +19,6 @@ Status constraint_set_check(Ddl *ddl, Object *constraint, Bytes check, Error *er
  * and then the index, which is left to be built. */
 Status constraint_insert_with_index(Ddl *ddl, Object *index, bool initially_deferred, Error *err);
 
-/* The parent's constraint of that name, or NULL. */
-Status constraint_find(Ddl *ddl, const Object *parent, const char *name, Object **constraint,
-                       Error *err);
-
 /* Fails with 42704 if there is none. */
 Status constraint_require(Ddl *ddl, const Object *parent, const char *name, Object **constraint,
                           Error *err);

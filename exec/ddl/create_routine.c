@@ -1,4 +1,6 @@
 /* CREATE FUNCTION and CREATE PROCEDURE. */
+#include "exec/bind/name.h"
+#include "exec/bind/polymorphic.h"
 #include "exec/bind/stored.h"
 #include "exec/ddl/access.h"
 #include "exec/ddl/names.h"
@@ -17,7 +19,7 @@ static Status define_default(Ddl *ddl, const AstParameter *syntax, const Type *t
     BoundExpr bound;
     TRY(bind_parameter_default(ddl_context(ddl), syntax->default_value, type, ddl->arena, &bound,
                                err));
-    parameter->default_expression = ddl_store_expression(ddl, bound.expr, NULL);
+    parameter->default_expression = stored_expr_encode(bound.expr, ddl->arena);
     return STATUS_OK;
 }
 
@@ -49,7 +51,7 @@ static Status find_parameter_type(Ddl *ddl, const AstRoutineType *syntax, const 
         return STATUS_OK;
     if (error_is(err, SQLSTATE_UNDEFINED_OBJECT))
         error_set(err, SQLSTATE_UNDEFINED_OBJECT, "type %s%s does not exist",
-                  name_text(ddl, &syntax->name->name),
+                  name_text(ddl->arena, &syntax->name->name),
                   syntax->name->array_dimensions > 0 ? "[]" : "");
     return STATUS_ERROR;
 }
@@ -100,11 +102,6 @@ static Status define_result(Ddl *ddl, const AstCreateRoutine *syntax, RoutineDef
                    type->sql_name);
 }
 
-static bool is_compatible_family(Oid type)
-{
-    return type >= TYPE_ANYCOMPATIBLE && type <= TYPE_ANYCOMPATIBLENONARRAY;
-}
-
 /* A polymorphic result needs an input of its family to take its type from. */
 static Status check_deducible(const RoutineDefinition *routine, Oid result, Error *err)
 {
@@ -113,14 +110,15 @@ static Status check_deducible(const RoutineDefinition *routine, Oid result, Erro
     for (int i = 0; i < routine->parameters.count; i++) {
         const ParameterDefinition *parameter = &routine->parameters.items[i];
         if (mode_is_input(parameter->mode) && type_is_polymorphic(parameter->type) &&
-            is_compatible_family(parameter->type) == is_compatible_family(result))
+            type_is_compatible_polymorphic(parameter->type) ==
+                type_is_compatible_polymorphic(result))
             return STATUS_OK;
     }
     error_set(err, SQLSTATE_INVALID_FUNCTION_DEFINITION, "cannot determine result data type");
     return with_detail(
         err, "A result of type %s requires at least one input of type %s.",
         type_builtin(result)->name,
-        is_compatible_family(result)
+        type_is_compatible_polymorphic(result)
             ? "anycompatible, anycompatiblearray, anycompatiblenonarray, anycompatiblerange, or "
               "anycompatiblemultirange"
             : "anyelement, anyarray, anynonarray, anyenum, anyrange, or anymultirange");
@@ -185,14 +183,6 @@ static Status define_language(const AstCreateRoutine *syntax, RoutineDefinition 
     return STATUS_OK;
 }
 
-static bool query_writes(const Query *query)
-{
-    for (int i = 0; i < query->with.count; i++)
-        if (query_writes(query->with.items[i]->query))
-            return true;
-    return query->kind != QUERY_SELECT && query->kind != QUERY_SET_OPERATION;
-}
-
 /* With the schema before each table, so that a caller's search path cannot change which it is. */
 static const char *qualified_text(Ddl *ddl, const AstStatement *syntax, const BoundStatement *bound)
 {
@@ -227,9 +217,7 @@ static Status define_statement(Ddl *ddl, const AstStatement *syntax, Object *obj
         for (int i = 0; i < bound.locks.count; i++)
             ddl_depend(ddl, object, DEPENDENCY_NORMAL, bound.locks.items[i].relation, -1);
     } else {
-        Buffer stored = buffer_in(ddl->arena);
-        stored_query_encode(&bound, &stored);
-        statement.query = buffer_bytes(&stored);
+        statement.query = stored_query_encode(bound.query, ddl->arena);
         TRY(ddl_depend_on_stored(ddl, object, statement.query, OID_NONE, DEPENDENCY_NORMAL, err));
     }
     LIST_APPEND(ddl->arena, &object->routine.statements, statement);

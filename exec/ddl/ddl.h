@@ -32,12 +32,9 @@ Status ddl_before_commit(Context *context, Error *err);
 /* DISCARD TEMPORARY. */
 Status ddl_discard_temporary(Context *context, Error *err);
 
-/* Takes no lock. Fails if there is no such relation. */
-Status ddl_find_relation(Context *context, const AstName *name, Oid *oid, Error *err);
-
 /* Finds a relation, locks it until the transaction ends, and makes sure that the name still means
- * it. If there is none, gives NULL when `missing_ok` and fails otherwise. */
-Status ddl_open_relation(Context *context, const AstName *name, LockMode mode, bool missing_ok,
+ * it. Fails if there is none. */
+Status ddl_open_relation(Context *context, const AstName *name, LockMode mode,
                          const Relation **relation, Error *err);
 
 /* The deferrable constraints that SET CONSTRAINTS names. Fails as that statement should. */

@@ -20,7 +20,7 @@ static Status set_default(Ddl *ddl, Object *domain, const AstExpr *syntax, Error
         TRY(ddl_type(ddl, definition->base, &request.type, err));
         TRY(bind_expression(ddl->context, syntax, &request, ddl->arena, &bound, err));
         if (bound.expr->kind != EXPR_CONSTANT || !bound.expr->constant.is_null)
-            definition->default_expression = ddl_store_expression(ddl, bound.expr, NULL);
+            definition->default_expression = stored_expr_encode(bound.expr, ddl->arena);
     }
     return STATUS_OK;
 }
@@ -45,7 +45,7 @@ static Status check_column(Ddl *ddl, const Relation *table, int column, const Ob
     Constraint check = {.name = constraint->name,
                         .kind = CONSTRAINT_CHECK,
                         .relation = table->oid,
-                        .check = ddl_store_expression(ddl, expr, table)};
+                        .check = stored_expr_encode(expr, ddl->arena)};
     return maintain_check_constraint(ddl->context, table, &check, err);
 }
 
@@ -101,9 +101,7 @@ static Status add_check(Ddl *ddl, const Object *domain, const AstConstraint *syn
     ExprRequest request = {PURPOSE_DOMAIN_CHECK, .value_typmod = domain->type.base_typmod};
     TRY(ddl_type(ddl, domain->type.base, &request.value_type, err));
     TRY(bind_expression(ddl->context, syntax->expr, &request, ddl->arena, &bound, err));
-    Buffer stored = buffer_in(ddl->arena);
-    stored_expr_encode(bound.expr, 1, &stored);
-    constraint->constraint.check = buffer_bytes(&stored);
+    constraint->constraint.check = stored_expr_encode(bound.expr, ddl->arena);
     constraint->constraint.is_validated = !syntax->is_not_valid;
     ddl_depend(ddl, constraint, DEPENDENCY_AUTO, domain->oid, -1);
     TRY(ddl_depend_on_stored(ddl, constraint, constraint->constraint.check, OID_NONE,

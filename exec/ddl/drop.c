@@ -1,6 +1,7 @@
 #include "exec/ddl/drop.h"
 
 #include "catalog/cascade.h"
+#include "exec/bind/name.h"
 #include "exec/ddl/concurrent.h"
 #include "exec/ddl/extension.h"
 #include "exec/ddl/index.h"
@@ -191,13 +192,13 @@ static Status find_target(Ddl *ddl, AstObjectKind kind, const AstName *name, Oid
         if (schema_is_system(object->oid) || object->is_temporary)
             return refuse_system_object("schema", object->name, err);
     } else if (kind == AST_OBJECT_TYPE || kind == AST_OBJECT_DOMAIN) {
-        TRY(name_search(ddl, OBJECT_TYPE, name, oid, err));
+        TRY(name_search(ddl->context, OBJECT_TYPE, name, oid, err));
         if (type_builtin(*oid) != NULL)
             return refuse_system_object("type", type_builtin(*oid)->sql_name, err);
         TRY(name_open_type(ddl, name, LOCK_ACCESS_EXCLUSIVE, &object, err));
         if (kind == AST_OBJECT_DOMAIN && object->type.kind != TYPE_KIND_DOMAIN)
             return error_raise(err, SQLSTATE_WRONG_OBJECT_TYPE, "\"%s\" is not a domain",
-                               name_text(ddl, name));
+                               name_text(ddl->arena, name));
     } else {
         return find_relation(ddl, kind, name, oid, err);
     }

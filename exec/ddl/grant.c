@@ -1,5 +1,6 @@
 /* GRANT and REVOKE of privileges. */
 #include "base/stack.h"
+#include "exec/bind/name.h"
 #include "exec/ddl/access.h"
 #include "exec/ddl/names.h"
 #include "exec/ddl/relation.h"
@@ -306,10 +307,10 @@ static Status grant_on_named(const Grant *grant, AclKind kind, const AstName *na
             return grant_on_system_object(grant, PRIVILEGE_EXECUTE, err);
         oid = function->oid;
     } else if (kind == ACL_TYPE) {
-        TRY(name_search(ddl, OBJECT_TYPE, name, &oid, err));
+        TRY(name_search(ddl->context, OBJECT_TYPE, name, &oid, err));
         if (oid == OID_NONE)
             return error_raise(err, SQLSTATE_UNDEFINED_OBJECT, "type \"%s\" does not exist",
-                               name_text(ddl, name));
+                               name_text(ddl->arena, name));
         if (oid < OID_FIRST_USER || oid >= OID_VIRTUAL_ROW_TYPES)
             return grant_on_system_object(grant, PRIVILEGE_USAGE, err);
     } else if (kind == ACL_SCHEMA || kind == ACL_DATABASE) {
@@ -318,7 +319,7 @@ static Status grant_on_named(const Grant *grant, AclKind kind, const AstName *na
                              LOCK_ACCESS_SHARE, &object, err));
         oid = object->oid;
     } else {
-        TRY(ddl_find_relation(ddl->context, name, &oid, err));
+        TRY(name_find_relation(ddl->context, name, &oid, err));
     }
     return grant_on(grant, oid, err);
 }

@@ -1,5 +1,6 @@
 #include "exec/ddl/index.h"
 
+#include "exec/bind/stored.h"
 #include "exec/ddl/access.h"
 #include "exec/ddl/concurrent.h"
 #include "exec/ddl/names.h"
@@ -36,9 +37,9 @@ static Status check_method(const AstCreateIndex *syntax, bool *is_hash, Error *e
 
 static Status find_column(const Relation *table, const char *name, int *column, Error *err)
 {
-    for (*column = 0; *column < table->column_count; ++*column)
-        if (!table->columns[*column].is_dropped && string_equal(table->columns[*column].name, name))
-            return STATUS_OK;
+    *column = relation_column_named(table, name);
+    if (*column >= 0)
+        return STATUS_OK;
     if (is_system_column_name(name))
         return error_raise(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
                            "index creation on system columns is not supported");
@@ -118,7 +119,7 @@ static Status add_key(Ddl *ddl, const Relation *table, const AstIndexKey *syntax
         if (bound.expr->kind == EXPR_COLUMN)
             key.column = bound.expr->column;
         else
-            key.expression = ddl_store_expression(ddl, bound.expr, table);
+            key.expression = stored_expr_encode(bound.expr, ddl->arena);
     }
     if (key.column >= 0)
         shown = table->columns[key.column];
@@ -175,7 +176,7 @@ Status index_declare(Ddl *ddl, const Relation *table, const AstCreateIndex *synt
         BoundExpr bound;
         ExprRequest request = {.purpose = PURPOSE_INDEX_PREDICATE, .table = table};
         TRY(bind_expression(ddl_context(ddl), syntax->where, &request, ddl->arena, &bound, err));
-        definition->predicate = ddl_store_expression(ddl, bound.expr, table);
+        definition->predicate = stored_expr_encode(bound.expr, ddl->arena);
     }
     for (int i = 0; i < syntax->keys.count; i++)
         TRY(add_key(ddl, table, &syntax->keys.items[i], *index, err));

@@ -1,38 +1,12 @@
 #include "exec/ddl/names.h"
 
+#include "exec/bind/name.h"
 #include "exec/ddl/access.h"
 #include "types/text.h"
-
-static Status check_database(Ddl *ddl, const AstName *name, Error *err)
-{
-    const Login *login = catalog_login(catalog_connection(ddl->context->catalog));
-    if (name->database != NULL && !string_equal(name->database, login->database_name))
-        return error_raise(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
-                           "cross-database references are not implemented: \"%s.%s.%s\"",
-                           name->database, name->schema, name->name);
-    return STATUS_OK;
-}
 
 static Status raise_no_schema(const char *name, Error *err)
 {
     return error_raise(err, SQLSTATE_INVALID_SCHEMA_NAME, "schema \"%s\" does not exist", name);
-}
-
-Status name_search(Ddl *ddl, ObjectClass class, const AstName *name, Oid *oid, Error *err)
-{
-    TRY(check_database(ddl, name, err));
-    TRY(catalog_search(ddl_catalog(ddl), class, name->schema, name->name, oid, err));
-    if (*oid != OID_NONE || name->schema == NULL)
-        return STATUS_OK;
-    Oid schema;
-    TRY(catalog_lookup(ddl->context->catalog, OBJECT_SCHEMA, OID_NONE, name->schema, &schema, err));
-    return schema == OID_NONE ? raise_no_schema(name->schema, err) : STATUS_OK;
-}
-
-const char *name_text(Ddl *ddl, const AstName *name)
-{
-    return name->schema == NULL ? name->name
-                                : arena_format(ddl->arena, "%s.%s", name->schema, name->name);
 }
 
 bool error_is_missing(const Error *err)
@@ -42,40 +16,19 @@ bool error_is_missing(const Error *err)
            error_is(err, SQLSTATE_INVALID_CATALOG_NAME);
 }
 
-Status ddl_find_relation(Context *context, const AstName *name, Oid *oid, Error *err)
-{
-    Ddl ddl = ddl_begin(context, NULL);
-    TRY(name_search(&ddl, OBJECT_RELATION, name, oid, err));
-    if (*oid == OID_NONE)
-        return error_raise(err, SQLSTATE_UNDEFINED_TABLE, "relation \"%s%s%s\" does not exist",
-                           name->schema != NULL ? name->schema : "",
-                           name->schema != NULL ? "." : "", name->name);
-    return STATUS_OK;
-}
-
 /* The wait for the lock may outlast a rename or a drop, and then the search starts over. */
-static Status open_relation(Ddl *ddl, const AstName *name, LockMode mode, const Relation **relation,
-                            Error *err)
+Status ddl_open_relation(Context *context, const AstName *name, LockMode mode,
+                         const Relation **relation, Error *err)
 {
     *relation = NULL;
     for (;;) {
         Oid oid;
-        TRY(ddl_find_relation(ddl->context, name, &oid, err));
+        TRY(name_find_relation(context, name, &oid, err));
         if (*relation != NULL && (*relation)->oid == oid)
-            return catalog_require_own(ddl->context->catalog, *relation, err);
-        TRY(interrupt_check(ddl->context->interrupt, err));
-        TRY(context_lock_relation(ddl->context, oid, mode, relation, err));
+            return catalog_require_own(context->catalog, *relation, err);
+        TRY(interrupt_check(context->interrupt, err));
+        TRY(context_lock_relation(context, oid, mode, relation, err));
     }
-}
-
-Status ddl_open_relation(Context *context, const AstName *name, LockMode mode, bool missing_ok,
-                         const Relation **relation, Error *err)
-{
-    Ddl ddl = ddl_begin(context, NULL);
-    if (open_relation(&ddl, name, mode, relation, err) == STATUS_OK)
-        return STATUS_OK;
-    *relation = NULL;
-    return missing_ok && error_is_missing(err) ? STATUS_OK : STATUS_ERROR;
 }
 
 static Status require_rights(Ddl *ddl, const Relation *relation, Privileges needed, Error *err)
@@ -95,9 +48,9 @@ static Status require_rights(Ddl *ddl, const Relation *relation, Privileges need
 Status name_open_permitted_relation(Ddl *ddl, const AstName *name, LockMode mode, Privileges needed,
                                     const Relation **relation, Error *err)
 {
-    TRY(open_relation(ddl, name, LOCK_NONE, relation, err));
+    TRY(ddl_open_relation(ddl->context, name, LOCK_NONE, relation, err));
     TRY(require_rights(ddl, *relation, needed, err));
-    TRY(open_relation(ddl, name, mode, relation, err));
+    TRY(ddl_open_relation(ddl->context, name, mode, relation, err));
     return require_rights(ddl, *relation, needed, err);
 }
 
@@ -112,10 +65,10 @@ Status name_open_type(Ddl *ddl, const AstName *name, LockMode mode, Object **typ
     *type = NULL;
     for (;;) {
         Oid oid;
-        TRY(name_search(ddl, OBJECT_TYPE, name, &oid, err));
+        TRY(name_search(ddl->context, OBJECT_TYPE, name, &oid, err));
         if (oid == OID_NONE)
             return error_raise(err, SQLSTATE_UNDEFINED_OBJECT, "type \"%s\" does not exist",
-                               name_text(ddl, name));
+                               name_text(ddl->arena, name));
         if (oid < OID_FIRST_USER || oid >= OID_VIRTUAL_ROW_TYPES)
             return error_raise(err, SQLSTATE_INSUFFICIENT_PRIVILEGE,
                                "permission denied: \"%s\" is a system type", name->name);
@@ -195,13 +148,13 @@ static Status require_creation(Ddl *ddl, const Object *schema, Error *err)
         return STATUS_OK;
     return error_raise(err, SQLSTATE_INSUFFICIENT_PRIVILEGE,
                        "permission denied to create temporary tables in database \"%s\"",
-                       catalog_login(catalog_connection(catalog))->database_name);
+                       catalog_database_name(catalog));
 }
 
 Status name_creation_schema(Ddl *ddl, const AstName *name, AstPersistence persistence,
                             Object **schema, Error *err)
 {
-    TRY(check_database(ddl, name, err));
+    TRY(name_check_database(ddl->context, OBJECT_RELATION, name, err));
     TRY(find_creation_schema(ddl, name, persistence == AST_TEMPORARY, schema, err));
     if (persistence == AST_TEMPORARY && !(*schema)->is_temporary)
         return error_raise_at(err, name->position, SQLSTATE_INVALID_TABLE_DEFINITION,

@@ -3,13 +3,6 @@
 
 #include "exec/ddl/state.h"
 
-/* Finds a relation or type, and gives zero if there is none. Fails with 3F000 if it is the schema
- * that is missing. */
-Status name_search(Ddl *ddl, ObjectClass class, const AstName *name, Oid *oid, Error *err);
-
-/* The name as it was written, with its schema. */
-const char *name_text(Ddl *ddl, const AstName *name);
-
 /* Whether `err` says that an object, or the schema it was looked for in, does not exist. */
 bool error_is_missing(const Error *err);
 

@@ -107,7 +107,8 @@ static Status check_option(RelationKind kind, const char *name, const AstOption 
                        name);
 }
 
-void options_put(Ddl *ddl, Object *object, const char *name, const char *value)
+/* Sets one of any object's options, unchecked, or with NULL removes it. */
+static void options_put(Ddl *ddl, Object *object, const char *name, const char *value)
 {
     StringList kept = {0};
     for (int i = 0; i < object->options.count; i++)
@@ -143,13 +144,20 @@ static Status set_option(Ddl *ddl, Object *relation, const AstOption *option, Er
     return check_option(kind, dot + 1, option, value, err);
 }
 
+const AstOption *options_find(AstOptionList options, const char *name)
+{
+    for (int i = 0; i < options.count; i++)
+        if (string_equal(options.items[i].name, name))
+            return &options.items[i];
+    return NULL;
+}
+
 /* The first option whose name an earlier one has, or NULL. */
 static const AstOption *first_repeat(AstOptionList options)
 {
     for (int i = 0; i < options.count; i++)
-        for (int j = 0; j < i; j++)
-            if (string_equal(options.items[i].name, options.items[j].name))
-                return &options.items[i];
+        if (options_find(options, options.items[i].name) != &options.items[i])
+            return &options.items[i];
     return NULL;
 }
 
@@ -190,8 +198,7 @@ static void reset_settings(Ddl *ddl, StringList *settings, Error *err)
     int kept = 0;
     for (int i = 0; i < settings->count; i++) {
         const char *assignment = settings->items[i];
-        const char *name =
-            arena_string(ddl->arena, bytes_make(assignment, strcspn(assignment, "=")));
+        const char *name = assignment_name(assignment, ddl->arena);
         if (context_check_setting(ddl->context, name, NULL, err) != STATUS_OK &&
             error_is(err, SQLSTATE_INSUFFICIENT_PRIVILEGE))
             settings->items[kept++] = assignment;

@@ -162,10 +162,7 @@ static Status drop_role(Ddl *ddl, const Object *role, Error *err)
 
 Status roles_drop(Ddl *ddl, const AstRoleRemoval *syntax, Error *err)
 {
-    const Authority *authority;
-    TRY(ddl_authority(ddl, &authority, err));
-    TRY(ddl_require_right(ddl, authority->attributes.creates_roles,
-                          "permission denied to drop role", err));
+    TRY(ddl_require_role_maker(ddl, "permission denied to drop role", err));
     for (int i = 0; i < syntax->roles.count; i++) {
         const AstRole *name = syntax->roles.items[i];
         if (name->name == NULL || string_equal(name->name, "public"))

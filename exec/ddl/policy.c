@@ -1,4 +1,5 @@
 /* CREATE, ALTER and DROP POLICY, and turning row-level security on and off. */
+#include "exec/bind/stored.h"
 #include "exec/ddl/access.h"
 #include "exec/ddl/drop.h"
 #include "exec/ddl/names.h"
@@ -33,7 +34,7 @@ static Status set_expression(Ddl *ddl, const Relation *table, const AstExpr *syn
     BoundExpr bound;
     ExprRequest request = {.purpose = PURPOSE_POLICY, .table = table};
     TRY(bind_expression(ddl_context(ddl), syntax, &request, ddl->arena, &bound, err));
-    *stored = ddl_store_expression(ddl, bound.expr, table);
+    *stored = stored_expr_encode(bound.expr, ddl->arena);
     return STATUS_OK;
 }
 

@@ -84,7 +84,7 @@ Status indexes_reindex(Ddl *ddl, const AstReindex *syntax, Error *err)
     if (syntax->object == AST_OBJECT_SCHEMA || syntax->object == AST_OBJECT_DATABASE)
         return reindex_many(ddl, syntax, err);
     const Relation *relation;
-    TRY(ddl_open_relation(ddl->context, &syntax->name, LOCK_NONE, false, &relation, err));
+    TRY(ddl_open_relation(ddl->context, &syntax->name, LOCK_NONE, &relation, err));
     if (relation->kind != RELATION_VIRTUAL)
         TRY(name_open_own_relation(ddl, &syntax->name, lock_mode(syntax), &relation, err));
     if (syntax->object != AST_OBJECT_INDEX)

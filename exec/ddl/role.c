@@ -19,13 +19,6 @@ static Status check_new_name(const char *name, Error *err)
     return check_name(name, "Role names starting with \"pg_\" are reserved.", err);
 }
 
-static Status require_role_maker(Ddl *ddl, const char *message, Error *err)
-{
-    const Authority *authority;
-    TRY(ddl_authority(ddl, &authority, err));
-    return ddl_require_right(ddl, authority->attributes.creates_roles, message, err);
-}
-
 static bool is_md5_hash(const char *text)
 {
     enum {
@@ -133,35 +126,27 @@ Status role_create(Ddl *ddl, const AstRoleChange *syntax, Error *err)
                           err));
     TRY(ddl_require_right(ddl, !role->bypasses_row_security,
                           "must be superuser to create bypassrls users", err));
-    TRY(require_role_maker(ddl, "permission denied to create role", err));
+    TRY(ddl_require_role_maker(ddl, "permission denied to create role", err));
     TRY(check_new_name(object->name, err));
     TRY(store_insert(ddl->store, object, err));
     return add_relatives(ddl, syntax, object, err);
-}
-
-static bool mentions(AstOptionList options, const char *name)
-{
-    for (int i = 0; i < options.count; i++)
-        if (string_equal(options.items[i].name, name))
-            return true;
-    return false;
 }
 
 static Status change_attributes(Ddl *ddl, Object *object, AstOptionList options, Error *err)
 {
     RoleDefinition *role = &object->role;
     TRY(ddl_require_right(
-        ddl, !role->is_superuser && !mentions(options, "superuser"),
+        ddl, !role->is_superuser && !options_find(options, "superuser"),
         "must be superuser to alter superuser roles or change superuser attribute", err));
     TRY(ddl_require_right(
-        ddl, !role->replicates && !mentions(options, "replication"),
+        ddl, !role->replicates && !options_find(options, "replication"),
         "must be superuser to alter replication roles or change replication attribute", err));
-    TRY(ddl_require_right(ddl, !mentions(options, "bypassrls"),
+    TRY(ddl_require_right(ddl, !options_find(options, "bypassrls"),
                           "must be superuser to change bypassrls attribute", err));
     bool sets_own_password = object->oid == catalog_role(ddl_catalog(ddl)) && options.count == 1 &&
-                             mentions(options, "password");
+                             options_find(options, "password");
     if (!sets_own_password)
-        TRY(require_role_maker(ddl, "permission denied", err));
+        TRY(ddl_require_role_maker(ddl, "permission denied", err));
     TRY(set_attributes(ddl, role, options, err));
     if (object->oid == OID_BOOTSTRAP_ROLE && !role->is_superuser)
         return error_raise(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
@@ -180,7 +165,7 @@ static Status rename_role(Ddl *ddl, Object *role, const char *name, Error *err)
     TRY(name_require_free(ddl, OBJECT_ROLE, OID_NONE, name, err));
     TRY(ddl_require_right(ddl, !role->role.is_superuser, "must be superuser to rename superusers",
                           err));
-    TRY(require_role_maker(ddl, "permission denied to rename role", err));
+    TRY(ddl_require_role_maker(ddl, "permission denied to rename role", err));
     role->name = name;
     return STATUS_OK;
 }
@@ -205,7 +190,7 @@ static Status change_setting(Ddl *ddl, Object *role, const AstRoleChange *syntax
     TRY(ddl_require_right(ddl, !role->role.is_superuser, "must be superuser to alter superusers",
                           err));
     if (role->oid != catalog_role(ddl_catalog(ddl)))
-        TRY(require_role_maker(ddl, "permission denied", err));
+        TRY(ddl_require_role_maker(ddl, "permission denied", err));
     Object *database = NULL;
     if (syntax->database != NULL)
         TRY(name_open_global(ddl, OBJECT_DATABASE, syntax->database, LOCK_ACCESS_SHARE, &database,
@@ -244,7 +229,7 @@ Status role_comment(Ddl *ddl, const AstRoleChange *syntax, Error *err)
     Object *role;
     TRY(edit_role(ddl, syntax->role, &role, err));
     TRY(ddl_require_right(ddl, !role->role.is_superuser, "must be superuser", err));
-    TRY(require_role_maker(ddl, "must have CREATEROLE privilege", err));
+    TRY(ddl_require_role_maker(ddl, "must have CREATEROLE privilege", err));
     role->comment = syntax->comment;
     return store_update(ddl->store, role, err);
 }

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/hash.h"
+#include "exec/bind/name.h"
 #include "exec/ddl/access.h"
 #include "exec/ddl/names.h"
 #include "exec/ddl/options.h"
@@ -12,13 +13,11 @@ Status routine_type_named(Ddl *ddl, const AstRoutineType *syntax, const Type **t
     int32_t typmod;
     if (syntax->column.count == 0)
         return ddl_use_type(ddl, syntax->name, type, &typmod, err);
-    TRY(column_type_named(ddl_context(ddl), syntax->column, type, &typmod, err));
-    Buffer written = buffer_in(ddl->arena);
-    for (int i = 0; i < syntax->column.count; i++)
-        buffer_format(&written, "%s%s", i > 0 ? "." : "", syntax->column.items[i]);
+    TRY(name_find_column_type(ddl_context(ddl), syntax->column, type, &typmod, err));
+
     context_notice(ddl->context, SEVERITY_NOTICE, SQLSTATE_SUCCESSFUL_COMPLETION,
-                   "type reference %s%%TYPE converted to %s", buffer_string(&written),
-                   (*type)->sql_name);
+                   "type reference %s%%TYPE converted to %s",
+                   name_dotted(ddl->arena, syntax->column), (*type)->sql_name);
     return STATUS_OK;
 }
 
@@ -45,7 +44,7 @@ static Status lookup_by_name(Ddl *ddl, AstObjectKind kind, const AstName *name,
         if (*function != NULL) {
             const char *noun = kind == AST_OBJECT_ROUTINE ? "routine" : noun_of(kind);
             error_set(err, SQLSTATE_AMBIGUOUS_FUNCTION, "%s name \"%s\" is not unique", noun,
-                      name_text(ddl, name));
+                      name_text(ddl->arena, name));
             return with_hint(err, "Specify the argument list to select the %s unambiguously.",
                              noun);
         }
@@ -53,7 +52,7 @@ static Status lookup_by_name(Ddl *ddl, AstObjectKind kind, const AstName *name,
     }
     if (*function == NULL)
         return error_raise(err, SQLSTATE_UNDEFINED_FUNCTION, "could not find a %s named \"%s\"",
-                           noun_of(kind), name_text(ddl, name));
+                           noun_of(kind), name_text(ddl->arena, name));
     return STATUS_OK;
 }
 
@@ -83,10 +82,10 @@ static Status lookup_by_types(Ddl *ddl, AstObjectKind kind, const AstName *name,
     }
     if (*function == NULL)
         return error_raise(err, SQLSTATE_UNDEFINED_FUNCTION, "%s %s(%s) does not exist",
-                           noun_of(kind), name_text(ddl, name), buffer_string(&types));
+                           noun_of(kind), name_text(ddl->arena, name), buffer_string(&types));
     if (!is_of_kind(*function, kind))
         return error_raise(err, SQLSTATE_WRONG_OBJECT_TYPE, "%s(%s) is not a %s",
-                           name_text(ddl, name), buffer_string(&types), noun_of(kind));
+                           name_text(ddl->arena, name), buffer_string(&types), noun_of(kind));
     return STATUS_OK;
 }
 
@@ -97,7 +96,7 @@ Status routine_lookup(Ddl *ddl, AstObjectKind kind, const AstName *name, const B
     FunctionList namesakes;
     *function = NULL;
     if (name->schema != NULL)
-        TRY(name_search(ddl, OBJECT_ROUTINE, name, &unused, err));
+        TRY(name_search(ddl->context, OBJECT_ROUTINE, name, &unused, err));
     TRY(functions_named(ddl_catalog(ddl), name->schema, name->name, ddl->arena, &namesakes, err));
     return (name->signature != NULL ? lookup_by_types : lookup_by_name)(ddl, kind, name, namesakes,
                                                                         function, err);
@@ -135,11 +134,12 @@ void routine_skip(Ddl *ddl, AstObjectKind kind, const AstName *name, Error *err)
         const AstTypeName *type = parameter->type.name;
         if (mode_is_input(parameter->mode))
             buffer_format(&types, "%s%s%s", types.length > 0 ? "," : "",
-                          name_text(ddl, &type->name), type->array_dimensions > 0 ? "[]" : "");
+                          name_text(ddl->arena, &type->name),
+                          type->array_dimensions > 0 ? "[]" : "");
     }
 
     error_set(err, SQLSTATE_UNDEFINED_FUNCTION, "%s %s(%s) does not exist",
-              kind == AST_OBJECT_ROUTINE ? "routine" : noun_of(kind), name_text(ddl, name),
+              kind == AST_OBJECT_ROUTINE ? "routine" : noun_of(kind), name_text(ddl->arena, name),
               buffer_string(&types));
     ddl_skip(ddl, err);
 }

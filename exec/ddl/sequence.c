@@ -2,23 +2,16 @@
 
 #include <inttypes.h>
 
+#include "exec/bind/name.h"
 #include "exec/ddl/names.h"
 #include "exec/ddl/options.h"
 #include "exec/ddl/relation.h"
-
-static const AstOption *find_option(AstOptionList options, const char *name)
-{
-    for (int i = 0; i < options.count; i++)
-        if (string_equal(options.items[i].name, name))
-            return &options.items[i];
-    return NULL;
-}
 
 /* Leaves `*number` alone if the option is absent, and gives `otherwise` if it has no value. */
 static Status read_number(Ddl *ddl, AstOptionList options, const char *name, int64_t otherwise,
                           int64_t *number, Error *err)
 {
-    const AstOption *option = find_option(options, name);
+    const AstOption *option = options_find(options, name);
     if (option == NULL)
         return STATUS_OK;
     Value value = value_integer(otherwise);
@@ -83,7 +76,7 @@ static Status apply_rule(Ddl *ddl, AstOptionList options, bool is_new, SequenceD
     TRY(read_number(ddl, options, "increment", 1, &rule->step, err));
     if (rule->step == 0)
         return error_raise(err, SQLSTATE_INVALID_PARAMETER_VALUE, "INCREMENT must not be zero");
-    const AstOption *cycle = find_option(options, "cycle");
+    const AstOption *cycle = options_find(options, "cycle");
     if (cycle != NULL)
         rule->cycles = string_equal(cycle->value, "true");
 
@@ -110,7 +103,7 @@ static Status apply_options(Ddl *ddl, AstOptionList options, Object *object, Cou
     SequenceDefinition *sequence = &object->relation.sequence;
     bool is_new = object->row == 0;
     TRY(options_require_distinct(options, err));
-    const AstOption *as = find_option(options, "as");
+    const AstOption *as = options_find(options, "as");
     if (as != NULL) {
         const Type *type;
         int32_t typmod;
@@ -123,7 +116,7 @@ static Status apply_options(Ddl *ddl, AstOptionList options, Object *object, Cou
         sequence->start = sequence->rule.step > 0 ? sequence->rule.minimum : sequence->rule.maximum;
     TRY(read_number(ddl, options, "start", 0, &sequence->start, err));
     TRY(check_within_limits("START", sequence->start, &sequence->rule, err));
-    if (is_new || find_option(options, "restart") != NULL)
+    if (is_new || options_find(options, "restart") != NULL)
         *state = (CounterState){.value = sequence->start};
     TRY(read_number(ddl, options, "restart", sequence->start, &state->value, err));
     TRY(check_within_limits("RESTART", state->value, &sequence->rule, err));
@@ -135,26 +128,15 @@ static Status apply_options(Ddl *ddl, AstOptionList options, Object *object, Cou
     return STATUS_OK;
 }
 
-/* The first `count` parts of a dotted name. */
-static Status name_from_parts(StringList parts, int count, AstName *name, Error *err)
-{
-    if (count > 3)
-        return error_raise(err, SQLSTATE_SYNTAX_ERROR,
-                           "improper relation name (too many dotted names)");
-    *name = (AstName){.database = count > 2 ? parts.items[count - 3] : NULL,
-                      .schema = count > 1 ? parts.items[count - 2] : NULL,
-                      .name = parts.items[count - 1],
-                      .position = -1};
-    return STATUS_OK;
-}
-
 static Status find_owner(Ddl *ddl, const Object *sequence, StringList parts, Address *owner,
                          Error *err)
 {
-    AstName name;
+    if (parts.count > 4)
+        return error_raise(err, SQLSTATE_SYNTAX_ERROR,
+                           "improper relation name (too many dotted names)");
+    AstName name = name_of_parts(parts, parts.count - 1);
     const Relation *table;
-    TRY(name_from_parts(parts, parts.count - 1, &name, err));
-    TRY(ddl_open_relation(ddl->context, &name, LOCK_ACCESS_SHARE, false, &table, err));
+    TRY(ddl_open_relation(ddl->context, &name, LOCK_ACCESS_SHARE, &table, err));
     if (table->kind != RELATION_TABLE && table->kind != RELATION_VIEW &&
         table->kind != RELATION_VIRTUAL) {
         error_set(err, SQLSTATE_WRONG_OBJECT_TYPE, "sequence cannot be owned by relation \"%s\"",
@@ -175,9 +157,18 @@ static Status find_owner(Ddl *ddl, const Object *sequence, StringList parts, Add
     return STATUS_OK;
 }
 
+Status sequence_refuse_as_linked(Ddl *ddl, const Object *sequence, const char *message, Error *err)
+{
+    Object *table;
+    TRY(ddl_read(ddl, sequence_ownership(sequence)->on.oid, &table, err));
+    error_set(err, SQLSTATE_FEATURE_NOT_SUPPORTED, "%s", message);
+    return with_detail(err, "Sequence \"%s\" is linked to table \"%s\".", sequence->name,
+                       table->name);
+}
+
 static Status apply_owner(Ddl *ddl, AstOptionList options, Object *sequence, Error *err)
 {
-    const AstOption *option = find_option(options, "owned_by");
+    const AstOption *option = options_find(options, "owned_by");
     if (option == NULL)
         return STATUS_OK;
     Address owner = {0};
@@ -187,15 +178,9 @@ static Status apply_owner(Ddl *ddl, AstOptionList options, Object *sequence, Err
         error_set(err, SQLSTATE_SYNTAX_ERROR, "invalid OWNED BY option");
         return with_hint(err, "Specify OWNED BY table.column or OWNED BY NONE.");
     }
-    const Dependency *identity = object_dependency(sequence, DEPENDENCY_INTERNAL);
-    if (identity != NULL) {
-        Object *table;
-        TRY(ddl_read(ddl, identity->on.oid, &table, err));
-        error_set(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
-                  "cannot change ownership of identity sequence");
-        return with_detail(err, "Sequence \"%s\" is linked to table \"%s\".", sequence->name,
-                           table->name);
-    }
+    if (object_dependency(sequence, DEPENDENCY_INTERNAL) != NULL)
+        return sequence_refuse_as_linked(ddl, sequence,
+                                         "cannot change ownership of identity sequence", err);
     object_forget_dependencies(sequence, DEPENDENCY_AUTO);
     object_depend(sequence, ddl->arena, (Dependency){.kind = DEPENDENCY_AUTO, .on = owner});
     return STATUS_OK;
@@ -228,7 +213,7 @@ static Status insert_sequence(Ddl *ddl, Object *sequence, AstOptionList options,
 
 static Status refuse_sequence_name(AstOptionList options, Error *err)
 {
-    const AstOption *option = find_option(options, "sequence_name");
+    const AstOption *option = options_find(options, "sequence_name");
     if (option != NULL)
         return error_raise_at(err, option->position, SQLSTATE_SYNTAX_ERROR,
                               "invalid sequence option SEQUENCE NAME");
@@ -253,11 +238,11 @@ Status sequence_create_for_column(Ddl *ddl, const Object *table, int column, Ast
                                   Oid *oid, Error *err)
 {
     const ColumnDefinition *definition = &table->relation.columns.items[column];
-    const AstOption *as = find_option(options, "as");
+    const AstOption *as = options_find(options, "as");
     if (as != NULL)
         return error_raise_at(err, as->position, SQLSTATE_SYNTAX_ERROR,
                               "conflicting or redundant options");
-    const AstOption *named = find_option(options, "sequence_name");
+    const AstOption *named = options_find(options, "sequence_name");
     const char *name = named == NULL ? NULL : LIST_LAST(&named->list);
     if (name == NULL)
         TRY(name_choose(ddl, table->schema, table->name, definition->name, "seq", AVOID_RELATIONS,
@@ -295,7 +280,7 @@ static Status alter(Ddl *ddl, Oid oid, AstOptionList options, const Type *type, 
         TRY(change_type(&sequence->relation.sequence, type, true, err));
     TRY(apply_options(ddl, options, sequence, &state, err));
     TRY(apply_owner(ddl, options, sequence, err));
-    if (options.count == 1 && find_option(options, "owned_by") != NULL)
+    if (options.count == 1 && options_find(options, "owned_by") != NULL)
         return store_update(ddl->store, sequence, err);
 
     /* Those who only read the sequence would be left with the counter that goes. */
@@ -338,14 +323,9 @@ Status sequences_owned_by(Ddl *ddl, Oid table, ObjectList *sequences, Error *err
 
 Status sequence_of_identity(Ddl *ddl, Oid table, int column, Object **sequence, Error *err)
 {
-    ObjectList sequences;
-    TRY(sequences_owned_by(ddl, table, &sequences, err));
-    for (int i = 0; i < sequences.count; i++) {
-        const Dependency *ownership = sequence_ownership(sequences.items[i]);
-        *sequence = sequences.items[i];
-        if (ownership->kind == DEPENDENCY_INTERNAL && ownership->on.column_number == column + 1)
-            return STATUS_OK;
-    }
+    TRY(store_column_sequence(ddl->store, table, column, ddl->arena, sequence, err));
+    if (*sequence != NULL)
+        return STATUS_OK;
     return error_raise(err, SQLSTATE_DATA_CORRUPTED, "an identity column has no sequence");
 }
 

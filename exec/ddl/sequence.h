@@ -23,6 +23,9 @@ Status sequences_owned_by(Ddl *ddl, Oid table, ObjectList *sequences, Error *err
 /* That of an identity column. */
 Status sequence_of_identity(Ddl *ddl, Oid table, int column, Object **sequence, Error *err);
 
+/* Fails with 0A000 and `message`, and names the table that the sequence belongs to. */
+Status sequence_refuse_as_linked(Ddl *ddl, const Object *sequence, const char *message, Error *err);
+
 /* Options that would make a sequence like this one. */
 AstOptionList sequence_options(Ddl *ddl, const SequenceDefinition *definition);
 

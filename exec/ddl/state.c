@@ -102,13 +102,6 @@ Status ddl_depend_on_stored(Ddl *ddl, Object *object, Bytes stored, Oid table,
     return STATUS_OK;
 }
 
-Bytes ddl_store_expression(Ddl *ddl, const Expr *expr, const Relation *table)
-{
-    Buffer stored = buffer_in(ddl->arena);
-    stored_expr_encode(expr, table == NULL ? 0 : table->column_count, &stored);
-    return buffer_bytes(&stored);
-}
-
 Status ddl_columns_of(Ddl *ddl, Bytes stored, IntList *columns, Error *err)
 {
     ReferenceList references;
@@ -137,12 +130,4 @@ Status ddl_skip(Ddl *ddl, Error *err)
                    is_duplicate ? err->sqlstate : SQLSTATE_SUCCESSFUL_COMPLETION, "%s, skipping",
                    err->message);
     return STATUS_OK;
-}
-
-bool ints_contain(IntList ints, int value)
-{
-    for (int i = 0; i < ints.count; i++)
-        if (ints.items[i] == value)
-            return true;
-    return false;
 }

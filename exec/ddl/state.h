@@ -53,9 +53,6 @@ void ddl_depend(Ddl *ddl, Object *object, DependencyKind kind, Oid oid, int colu
 Status ddl_depend_on_stored(Ddl *ddl, Object *object, Bytes stored, Oid table,
                             DependencyKind column_kind, Error *err);
 
-/* The stored form of an expression about the row of `table`, or with NULL, about no row. */
-Bytes ddl_store_expression(Ddl *ddl, const Expr *expr, const Relation *table);
-
 /* The columns of the row that a stored expression mentions, in order of first mention. */
 Status ddl_columns_of(Ddl *ddl, Bytes stored, IntList *columns, Error *err);
 
@@ -69,5 +66,3 @@ Status ddl_skip(Ddl *ddl, Error *err);
 /* The error just set, with a detail or a hint, as an expression. */
 #define with_detail(err, ...) (error_detail((err), __VA_ARGS__), STATUS_ERROR)
 #define with_hint(err, ...) (error_hint((err), __VA_ARGS__), STATUS_ERROR)
-
-bool ints_contain(IntList ints, int value);

@@ -74,8 +74,8 @@ static Status declare_likeness(Ddl *ddl, Object *table, const AstTableElement *e
                                TablePlan *plan, Error *err)
 {
     Likeness like = {.including = element->like_including};
-    if (ddl_open_relation(ddl->context, &element->like, LOCK_ACCESS_SHARE, false, &like.source,
-                          err) != STATUS_OK) {
+    if (ddl_open_relation(ddl->context, &element->like, LOCK_ACCESS_SHARE, &like.source, err) !=
+        STATUS_OK) {
         err->position = element->like.position;
         return STATUS_ERROR;
     }
@@ -125,9 +125,7 @@ static Status translate(Ddl *ddl, const Likeness *like, const Object *table, Byt
     TRY(stored_expr_decode(ddl_catalog(ddl), *stored, width, &column_count, ddl->arena, &expr,
                            err));
     TRY(move_columns(ddl, like, expr, width, err));
-    Buffer moved = buffer_in(ddl->arena);
-    stored_expr_encode(expr, width, &moved);
-    *stored = buffer_bytes(&moved);
+    *stored = stored_expr_encode(expr, ddl->arena);
     return STATUS_OK;
 }
 

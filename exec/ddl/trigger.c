@@ -1,5 +1,7 @@
 #include "exec/ddl/trigger.h"
 
+#include "exec/bind/name.h"
+#include "exec/bind/stored.h"
 #include "exec/ddl/access.h"
 #include "exec/ddl/names.h"
 #include "exec/ddl/relation.h"
@@ -50,10 +52,10 @@ static Status find_function(Ddl *ddl, const AstName *name, Oid *oid, Error *err)
         if (function->result == TYPE_TRIGGER)
             return catalog_require_on(ddl_catalog(ddl), *oid, PRIVILEGE_EXECUTE, err);
         return error_raise(err, SQLSTATE_INVALID_OBJECT_DEFINITION,
-                           "function %s must return type trigger", name_text(ddl, name));
+                           "function %s must return type trigger", name_text(ddl->arena, name));
     }
     return error_raise(err, SQLSTATE_UNDEFINED_FUNCTION, "function %s() does not exist",
-                       name_text(ddl, name));
+                       name_text(ddl->arena, name));
 }
 
 typedef struct RowVariables {
@@ -90,7 +92,7 @@ static Status set_condition(Ddl *ddl, const Relation *table, const AstExpr *synt
     ExprRequest request = {.purpose = PURPOSE_TRIGGER_WHEN, .variables = &rows.base};
     BoundExpr bound;
     TRY(bind_expression(ddl_context(ddl), syntax, &request, ddl->arena, &bound, err));
-    object->trigger.condition = ddl_store_expression(ddl, bound.expr, NULL);
+    object->trigger.condition = stored_expr_encode(bound.expr, ddl->arena);
     TRY(ddl_depend_on_stored(ddl, object, object->trigger.condition, table->oid, DEPENDENCY_NORMAL,
                              err));
 
@@ -161,8 +163,7 @@ Status trigger_create(Ddl *ddl, const AstCreateTrigger *syntax, Error *err)
         TRY(set_condition(ddl, table, syntax->condition, object, err));
     if (syntax->other_table.name != NULL) {
         const Relation *other;
-        TRY(ddl_open_relation(ddl->context, &syntax->other_table, LOCK_ACCESS_SHARE, false, &other,
-                              err));
+        TRY(ddl_open_relation(ddl->context, &syntax->other_table, LOCK_ACCESS_SHARE, &other, err));
         TRY(catalog_require_on(ddl_catalog(ddl), other->oid, PRIVILEGE_TRIGGER, err));
         object->trigger.other_table = other->oid;
         ddl_depend(ddl, object, DEPENDENCY_AUTO, other->oid, -1);

@@ -65,8 +65,7 @@ Status tables_truncate(Ddl *ddl, const AstTruncate *syntax, Error *err)
         TRY(name_open_permitted_relation(ddl, &syntax->tables.items[i], LOCK_ACCESS_EXCLUSIVE,
                                          PRIVILEGE_TRUNCATE, &table, err));
         TRY(name_require_kind(table, AST_OBJECT_TABLE, err));
-        if (!oids_contain(tables, table->oid))
-            LIST_APPEND(ddl->arena, &tables, table->oid);
+        oids_add(ddl->arena, &tables, table->oid);
     }
     for (int i = 0; i < tables.count; i++) {
         const Relation *table;

@@ -10,14 +10,8 @@
 Status view_bind(Ddl *ddl, const AstQuery *syntax, BoundStatement *bound, Bytes *stored,
                  bool *reads_temporary, Error *err)
 {
-    const Catalog *before;
-    do {
-        before = ddl_catalog(ddl);
-        TRY(bind_view(ddl->context, syntax, ddl->arena, bound, err));
-    } while (ddl->context->catalog != before);
-    Buffer encoded = buffer_in(ddl->arena);
-    stored_query_encode(bound, &encoded);
-    *stored = buffer_bytes(&encoded);
+    TRY(bind_for_storing(ddl->context, syntax, NULL, ddl->arena, bound, err));
+    *stored = stored_query_encode(bound->query, ddl->arena);
 
     ReferenceList references;
     TRY(stored_references(ddl->context->catalog, *stored, ddl->arena, &references, err));

@@ -1,6 +1,7 @@
 #include "exec/introspect/definition.h"
 
 #include "exec/bind/deparse.h"
+#include "exec/bind/name.h"
 #include "exec/introspect/fixed.h"
 #include "exec/parse/parser.h"
 
@@ -43,16 +44,13 @@ static void append_key_order(const IndexKey *key, Oid collation, Buffer *text)
     }
     if (key->operator_class != OID_NONE)
         buffer_format(text, " %s", operator_class_with_oid(key->operator_class)->name);
-    if (key->order.descending)
-        buffer_append_string(text, " DESC");
-    if (key->order.nulls_first != key->order.descending)
-        buffer_append_string(text, key->order.nulls_first ? " NULLS FIRST" : " NULLS LAST");
+    deparse_direction(key->order, text);
 }
 
 static void append_options(StringList options, Arena *arena, Buffer *text)
 {
     for (int i = 0; i < options.count; i++) {
-        const char *value = strchr(options.items[i], '=') + 1;
+        const char *value = assignment_value(options.items[i]);
         const char *quote = identifier_quote(arena, value) == value ? "" : "'";
         buffer_format(text, "%s%.*s%s%s%s%s", i == 0 ? " WITH (" : ", ",
                       (int)(value - options.items[i]), options.items[i], quote, value, quote,
@@ -60,19 +58,26 @@ static void append_options(StringList options, Arena *arena, Buffer *text)
     }
 }
 
+Status table_sql_name(Catalog *catalog, const Relation *table, bool is_pretty, Arena *arena,
+                      const char **name, Error *err)
+{
+    *name = NULL;
+    if (is_pretty)
+        TRY(catalog_sql_name(catalog, OBJECT_RELATION, table->oid, arena, name, err));
+    if (*name == NULL)
+        *name =
+            name_quoted(arena, table->is_temporary ? "pg_temp" : table->schema_name, table->name);
+    return STATUS_OK;
+}
+
 static Status append_index(Context *context, const Object *object, const Relation *table,
                            bool is_pretty, Arena *arena, Buffer *text, Error *err)
 {
     const IndexDefinition *index = &object->relation.index;
-    const char *table_name =
-        arena_format(arena, "%s.%s",
-                     table->is_temporary ? "pg_temp" : identifier_quote(arena, table->schema_name),
-                     identifier_quote(arena, table->name));
-    if (is_pretty)
-        TRY(catalog_sql_name(context->catalog, OBJECT_RELATION, table->oid, arena, &table_name,
-                             err));
+    const char *table_name;
+    TRY(table_sql_name(context->catalog, table, is_pretty, arena, &table_name, err));
     buffer_format(text, "CREATE %sINDEX %s ON %s USING %s (", index->is_unique ? "UNIQUE " : "",
-                  identifier_quote(arena, object->name), table_name != NULL ? table_name : "?",
+                  identifier_quote(arena, object->name), table_name,
                   index->is_hash ? "hash" : "btree");
     for (int i = 0; i < index->keys.count; i++) {
         buffer_append_string(text, i > 0 ? ", " : "");
@@ -214,19 +219,4 @@ Status expression_definition(Context *context, Bytes stored, Oid oid, bool is_pr
     Buffer text = buffer_in(arena);
     TRY(deparse_stored_expr(context, stored, table, is_pretty, &text, err));
     return give_text(&text, sql);
-}
-
-Status find_column_sequence(Catalog *catalog, Oid table, int column, Arena *arena,
-                            Object **sequence, Error *err)
-{
-    ObjectList dependents;
-    TRY(store_dependents(catalog_store(catalog), table, OBJECT_RELATION, arena, &dependents, err));
-    *sequence = NULL;
-    for (int i = 0; i < dependents.count; i++) {
-        const Dependency *ownership = sequence_ownership(dependents.items[i]);
-        if (ownership != NULL && ownership->on.column_number == column + 1 &&
-            (*sequence == NULL || ownership->kind == DEPENDENCY_INTERNAL))
-            *sequence = dependents.items[i];
-    }
-    return STATUS_OK;
 }

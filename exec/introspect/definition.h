@@ -21,6 +21,6 @@ Status expression_definition(Context *context, Bytes stored, Oid oid, bool is_pr
 
 const char *referential_action_words(ReferentialAction action);
 
-/* The sequence that belongs to a column, or NULL. */
-Status find_column_sequence(Catalog *catalog, Oid table, int column, Arena *arena,
-                            Object **sequence, Error *err);
+/* A table as a definition names it: with its schema, unless the text is pretty and need not. */
+Status table_sql_name(Catalog *catalog, const Relation *table, bool is_pretty, Arena *arena,
+                      const char **name, Error *err);

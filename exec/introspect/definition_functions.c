@@ -1,4 +1,5 @@
 /* The functions that show how objects are defined: pg_get_*, format_type and comments. */
+#include "exec/bind/name.h"
 #include "exec/func/table.h"
 #include "exec/introspect/definition.h"
 #include "exec/introspect/describe.h"
@@ -123,13 +124,11 @@ SCALAR_FUNCTION(get_serial_sequence)
                            "column \"%s\" of relation \"%s\" does not exist", name, table->name);
     Object *sequence;
     const char *schema;
-    TRY(find_column_sequence(catalog, oid, column, call->arena, &sequence, err));
+    TRY(store_column_sequence(catalog_store(catalog), oid, column, call->arena, &sequence, err));
     TRY(catalog_name_of(catalog, OBJECT_SCHEMA, table->schema, &schema, NULL, err));
     if (sequence == NULL || schema == NULL)
         return give(result, value_null());
-    return give(result,
-                string(arena_format(call->arena, "%s.%s", identifier_quote(call->arena, schema),
-                                    identifier_quote(call->arena, sequence->name))));
+    return give(result, string(name_quoted(call->arena, schema, sequence->name)));
 }
 
 /* For the kinds of object that there are none of, so that no OID is one's. */

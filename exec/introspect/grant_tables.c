@@ -44,7 +44,7 @@ static Status emit_entry(VirtualScan *scan, const Listing *listing, Granted gran
     TRY(name_value(scan, OBJECT_ROLE, entry.grantor, &granted.grantor, err));
     TRY(name_value(scan, OBJECT_SCHEMA, granted.object->schema, &granted.schema, err));
     granted.grantee = string(is_public ? "PUBLIC" : grantee->name);
-    granted.catalog = string(catalog_login(catalog_connection(scan->catalog))->database_name);
+    granted.catalog = string(catalog_database_name(scan->catalog));
     for (int i = 0; i < PRIVILEGE_COUNT; i++) {
         granted.privilege = string(privilege_name(i));
         granted.is_grantable = yes_or_no(authority_acts_as(grantee, granted.object->owner) ||

@@ -9,14 +9,9 @@
 #include "types/array.h"
 #include "types/text.h"
 
-static const Login *login_of(const Call *call)
-{
-    return catalog_login(catalog_connection(call->context->catalog));
-}
-
 SCALAR_FUNCTION(database_name)
 {
-    return give(result, string(login_of(call)->database_name));
+    return give(result, string(catalog_database_name(call->context->catalog)));
 }
 
 static Status give_role(const Call *call, Oid role, Value *result, Error *err)

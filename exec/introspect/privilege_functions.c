@@ -104,19 +104,19 @@ SCALAR_FUNCTION(on_column)
     bool is_numbered = call->arg_types[which]->is_word;
     TRY(asker(call, 3, &authority, err));
     TRY(relation_argument(call, which - 1, &relation, err));
-    for (int i = 0; relation != NULL && i < relation->column_count; i++) {
-        const Column *column = &relation->columns[i];
-        if (!column->is_dropped &&
-            (is_numbered ? arg_integer(call, which) == i + 1
-                         : bytes_equal(arg_bytes(call, which), bytes_from_string(column->name))))
-            return answer(call, ACL_COLUMN, authority_column_privileges(authority, relation, i),
-                          result, err);
-    }
-    if (relation == NULL || is_numbered)
+    if (relation == NULL)
         return give(result, value_null());
-    return error_raise(err, SQLSTATE_UNDEFINED_COLUMN,
-                       "column \"%.*s\" of relation \"%s\" does not exist",
-                       BYTES_FORMAT(arg_bytes(call, which)), relation->name);
+
+    const char *name = is_numbered ? NULL : arena_string(call->arena, arg_bytes(call, which));
+    int column =
+        is_numbered ? (int)arg_integer(call, which) - 1 : relation_column_named(relation, name);
+    if (column < 0 && !is_numbered)
+        return error_raise(err, SQLSTATE_UNDEFINED_COLUMN,
+                           "column \"%s\" of relation \"%s\" does not exist", name, relation->name);
+    if (column < 0 || column >= relation->column_count || relation->columns[column].is_dropped)
+        return give(result, value_null());
+    return answer(call, ACL_COLUMN, authority_column_privileges(authority, relation, column),
+                  result, err);
 }
 
 static Status on_built_in(const Call *call, AclKind kind, Value *result, Error *err)

@@ -2,6 +2,7 @@
 
 #include "catalog/lookup.h"
 #include "exec/bind/binder.h"
+#include "exec/bind/name.h"
 #include "exec/ddl/ddl.h"
 #include "exec/introspect/introspect.h"
 #include "exec/introspect/type_functions.h"
@@ -19,10 +20,7 @@ static Status parse_name(Bytes text, int parts_max, Arena *arena, AstName *name,
         return error_raise(err, SQLSTATE_SYNTAX_ERROR,
                            "improper relation name (too many dotted names): %.*s",
                            BYTES_FORMAT(text));
-    *name = (AstName){.database = parts.count > 2 ? parts.items[0] : NULL,
-                      .schema = parts.count > 1 ? parts.items[parts.count - 2] : NULL,
-                      .name = LIST_LAST(&parts),
-                      .position = -1};
+    *name = name_of_parts(parts, parts.count);
     return STATUS_OK;
 }
 
@@ -30,7 +28,7 @@ static Status find_relation(Context *context, Bytes text, Arena *arena, Oid *oid
 {
     AstName name;
     TRY(parse_name(text, 3, arena, &name, err));
-    return ddl_find_relation(context, &name, oid, err);
+    return name_find_relation(context, &name, oid, err);
 }
 
 static Status find_type(Context *context, Bytes text, Arena *arena, Oid *oid, Error *err)
@@ -182,9 +180,7 @@ static Status function_name(Catalog *catalog, Oid kind, Oid oid, Arena *arena, c
     TRY(functions_named(catalog, NULL, function->name, arena, &namesakes, err));
     if (namesakes.count != 1 || namesakes.items[0]->oid != oid)
         TRY(catalog_name_of(catalog, OBJECT_SCHEMA, function_schema(function), &schema, NULL, err));
-    *name = identifier_quote(arena, function->name);
-    if (schema != NULL)
-        *name = arena_format(arena, "%s.%s", identifier_quote(arena, schema), *name);
+    *name = name_quoted(arena, schema, function->name);
     return STATUS_OK;
 }
 

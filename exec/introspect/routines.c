@@ -220,19 +220,16 @@ static void print_attributes(const RoutineDefinition *definition, Buffer *sql)
 
 static void print_setting(const char *assignment, Buffer *sql)
 {
-    size_t length = strcspn(assignment, "=");
-    const char *name = arena_string(sql->arena, bytes_make(assignment, length));
-    const char *value = assignment + length + 1;
+    const char *name = assignment_name(assignment, sql->arena);
+    const char *value = assignment_value(assignment);
     StringList items;
     if (!string_equal(name, "search_path") ||
         !split_names(bytes_from_string(value), ',', sql->arena, &items) || items.count == 0)
         items = (StringList){&value, 1, 0};
     buffer_format(sql, " SET %s TO ", identifier_quote(sql->arena, name));
     for (int i = 0; i < items.count; i++) {
-        buffer_append_string(sql, i > 0 ? ", '" : "'");
-        for (const char *letter = items.items[i]; *letter != '\0'; letter++)
-            buffer_format(sql, *letter == '\'' ? "'%c" : "%c", *letter);
-        buffer_append_byte(sql, '\'');
+        buffer_append_string(sql, i > 0 ? ", " : "");
+        deparse_string(bytes_from_string(items.items[i]), sql);
     }
     buffer_append_byte(sql, '\n');
 }

@@ -24,7 +24,7 @@ typedef struct Qualified {
 
 static Value database_name(const VirtualScan *scan)
 {
-    return string(catalog_login(catalog_connection(scan->catalog))->database_name);
+    return string(catalog_database_name(scan->catalog));
 }
 
 static Status qualify(VirtualScan *scan, ObjectClass class, Oid oid, Qualified *names, Error *err)
@@ -194,7 +194,8 @@ static Status describe_identity(VirtualScan *scan, const Object *table, int colu
     Identity identity = table->relation.columns.items[column].identity;
     Object *owned = NULL;
     if (identity != IDENTITY_NONE)
-        TRY(find_column_sequence(scan->catalog, table->oid, column, scan->arena, &owned, err));
+        TRY(store_column_sequence(catalog_store(scan->catalog), table->oid, column, scan->arena,
+                                  &owned, err));
     if (owned == NULL)
         return STATUS_OK;
     const SequenceDefinition *sequence = &owned->relation.sequence;

@@ -2,6 +2,7 @@
 #include "exec/bind/deparse.h"
 #include "exec/bind/stored.h"
 #include "exec/func/table.h"
+#include "exec/introspect/definition.h"
 #include "exec/introspect/rows.h"
 #include "exec/parse/parser.h"
 #include "exec/routine/routine.h"
@@ -91,10 +92,8 @@ static Status append_action(Catalog *catalog, const Trigger *trigger, Buffer *sq
         TRY(function_sql_name(catalog, function, sql->arena, &name, err));
     buffer_format(sql, "EXECUTE FUNCTION %s(", name);
     for (int i = 0; i < trigger->arguments.count; i++) {
-        buffer_append_string(sql, i > 0 ? ", '" : "'");
-        for (const char *c = trigger->arguments.items[i]; *c != '\0'; c++)
-            buffer_append(sql, *c == '\'' ? bytes_from_string("''") : bytes_make(c, 1));
-        buffer_append_byte(sql, '\'');
+        buffer_append_string(sql, i > 0 ? ", " : "");
+        deparse_string(bytes_from_string(trigger->arguments.items[i]), sql);
     }
     buffer_append_byte(sql, ')');
     return STATUS_OK;
@@ -121,14 +120,10 @@ static Status append_table(Catalog *catalog, const char *word, Oid oid, bool is_
     const Relation *table;
     const char *name;
     TRY(catalog_relation(catalog, oid, &table, err));
-    TRY(catalog_sql_name(catalog, OBJECT_RELATION, oid, sql->arena, &name, err));
-    if (table != NULL && is_pretty && name != NULL)
-        buffer_format(sql, " %s %s", word, name);
-    else if (table != NULL)
-        buffer_format(sql, " %s %s.%s", word,
-                      table->is_temporary ? "pg_temp"
-                                          : identifier_quote(sql->arena, table->schema_name),
-                      identifier_quote(sql->arena, table->name));
+    if (table == NULL)
+        return STATUS_OK;
+    TRY(table_sql_name(catalog, table, is_pretty, sql->arena, &name, err));
+    buffer_format(sql, " %s %s", word, name);
     return STATUS_OK;
 }
 

@@ -10,7 +10,7 @@
 
 enum {
     LANGUAGE_INTERNAL = 12,
-    LANGUAGE_SQL = 14,
+
     FIRST_CAST_OID = 10100,
 };
 
@@ -202,7 +202,7 @@ PRODUCER(pg_language)
     TRY(EMIT(pg_language, .oid = number(ROUTINE_PLPGSQL), .lanname = string("plpgsql"),
              .lanowner = number(OID_BOOTSTRAP_ROLE), .lanispl = value_bool(true),
              .lanpltrusted = value_bool(true)));
-    return EMIT(pg_language, .oid = number(LANGUAGE_SQL), .lanname = string("sql"),
+    return EMIT(pg_language, .oid = number(ROUTINE_SQL), .lanname = string("sql"),
                 .lanowner = number(OID_BOOTSTRAP_ROLE), .lanpltrusted = value_bool(true));
 }
 

@@ -17,21 +17,13 @@ typedef struct Grouping {
     bool needs_sorting;      /* An aggregate sorts its group's rows, so groups go one at a time. */
 } Grouping;
 
-static bool has(IntList list, int item)
-{
-    for (int i = 0; i < list.count; i++)
-        if (list.items[i] == item)
-            return true;
-    return false;
-}
-
 /* What is constant within one grouping set: the keys left out of it, and GROUPING(). */
 static ComputedList constants_of_set(Arena *arena, const Grouping *grouping, IntList set)
 {
     ComputedList constants = {0};
     for (int i = 0; i < grouping->keys.count; i++) {
         Computed key = grouping->keys.items[i];
-        if (!has(set, i))
+        if (!ints_contain(set, i))
             LIST_APPEND(arena, &constants,
                         (Computed){expr_constant(arena, key.expr->type, value_null()), key.column});
     }
@@ -39,7 +31,7 @@ static ComputedList constants_of_set(Arena *arena, const Grouping *grouping, Int
         Computed call = grouping->indicators.items[i];
         int64_t bits = 0;
         for (int j = 0; j < call.expr->grouping_keys.count; j++)
-            bits = bits << 1 | !has(set, call.expr->grouping_keys.items[j]);
+            bits = bits << 1 | !ints_contain(set, call.expr->grouping_keys.items[j]);
         call.expr = expr_constant(arena, call.expr->type, value_integer(bits));
         LIST_APPEND(arena, &constants, call);
     }

@@ -50,14 +50,6 @@ bool expr_has_side_effects(const Expr *expr)
     return any_part(expr, is_side_effect);
 }
 
-bool expr_contains(const Expr *expr, ExprKind kind)
-{
-    for (int i = 0; i < expr->args.count; i++)
-        if (expr_contains(expr->args.items[i], kind))
-            return true;
-    return expr->kind == kind;
-}
-
 bool expr_is_set_call(const Expr *expr)
 {
     return expr->kind == EXPR_CALL && expr->call.builtin->set != NULL;

@@ -8,8 +8,7 @@ ColumnSet expr_columns(Arena *arena, const Expr *expr);
 
 bool expr_has_side_effects(const Expr *expr);
 
-/* These three also suit an expression that is not prepared. */
-bool expr_contains(const Expr *expr, ExprKind kind);
+/* These two also suit an expression that is not prepared. */
 bool expr_is_set_call(const Expr *expr);
 bool expr_contains_set_call(const Expr *expr);
 

@@ -30,68 +30,64 @@ typedef struct Reading {
 } Reading;
 
 /* words.c. A word is given in lower case, and matches only if it is not in quotes. */
-bool at_word(const Reading *r, const char *word);
-bool take_word(Reading *r, const char *word);
-void expect_word(Reading *r, const char *word);
-bool take_assignment_sign(Reading *r);
-int current_line(Reading *r);
+bool at_word(const Reading *reading, const char *word);
+bool take_word(Reading *reading, const char *word);
+void expect_word(Reading *reading, const char *word);
+bool take_assignment_sign(Reading *reading);
+int current_line(Reading *reading);
 
 /* Makes the failure that is in the parser's Error the parser's own. */
-void reading_check(Reading *r, Status status, int position);
+void reading_check(Reading *reading, Status status, int position);
 
 /* Makes a variable visible under its name. */
-int declare(Reading *r, const char *label, Variable variable);
+int declare(Reading *reading, const char *label, Variable variable);
 
 typedef struct DottedName {
     StringList parts;
     int position;
 } DottedName;
 
-DottedName read_dotted_name(Reading *r);
+DottedName read_dotted_name(Reading *reading);
 
 /* Fails unless it is a variable that is not constant, or a field of one. */
-Place resolve_place(Reading *r, DottedName name);
-bool is_row_place(const Reading *r, Place place);
-Into resolve_into(Reading *r, DottedName first); /* Reads the rest of the list. */
-Into read_into(Reading *r);                      /* After INTO. */
+Place resolve_place(Reading *reading, DottedName name);
+bool is_row_place(const Reading *reading, Place place);
+Into resolve_into(Reading *reading, DottedName first); /* Reads the rest of the list. */
 
 /* `ends` is a list of words and signs with spaces between: ", ; using". The one that is met outside
  * parentheses is not consumed. */
-Bytes read_text_until(Reading *r, const char *ends, const char *what);
-Fragment *make_fragment(Reading *r, const char *prefix, Bytes text, const char *suffix,
+Bytes read_text_until(Reading *reading, const char *ends, const char *what);
+Fragment *make_fragment(Reading *reading, const char *prefix, Bytes text, const char *suffix,
                         int position);
-Fragment *read_expression(Reading *r, const char *ends);
-Fragment *read_query(Reading *r, const char *ends);
+Fragment *read_expression(Reading *reading, const char *ends);
+Fragment *read_query(Reading *reading, const char *ends);
 
 /* After EXECUTE: the text and any USING. With `into`, an INTO may stand before or after USING. */
-Sql read_dynamic(Reading *r, Into *into);
+Sql read_dynamic(Reading *reading, Into *into);
 
 /* A statement of SQL, without its INTO. */
-Fragment *read_statement(Reading *r, Into *into);
+Fragment *read_statement(Reading *reading, Into *into);
 
 /* declaration.c: reads what follows DECLARE. */
-void read_declarations(Reading *r, const char *label, Instruction *block);
-const BoundCursor *bound_cursor(const Reading *r, int variable);
+void read_declarations(Reading *reading, const char *label, Instruction *block);
+const BoundCursor *bound_cursor(const Reading *reading, int variable);
 
 /* compile.c. An InstructionReader starts after the statement's first word, and stops at its
  * semicolon. */
-typedef void InstructionReader(Reading *r, Instruction *instruction);
+typedef void InstructionReader(Reading *reading, Instruction *instruction);
 
-/* Reads statements up to END, ELSE or the like. */
-Instructions read_instructions(Reading *r);
-
-/* Reads them inside `instruction`, then END [LOOP] [label]. */
-void read_loop_body(Reading *r, const char *label, Instruction *instruction);
+/* Reads LOOP, the statements of `instruction`, and END LOOP [label]. */
+void read_loop_body(Reading *reading, const char *label, Instruction *instruction);
 
 /* read_loop.c */
-void read_for(Reading *r, const char *label, Instruction *instruction);
-void read_foreach(Reading *r, const char *label, Instruction *instruction);
+void read_for(Reading *reading, const char *label, Instruction *instruction);
+void read_foreach(Reading *reading, const char *label, Instruction *instruction);
 InstructionReader read_exit;
 
 /* read_cursor.c */
 InstructionReader read_open, read_fetch, read_close;
-void read_cursor_arguments(Reading *r, Instruction *instruction);
+void read_cursor_arguments(Reading *reading, Instruction *instruction);
 
 /* read_raise.c */
 InstructionReader read_raise, read_assert, read_get;
-StringList read_condition(Reading *r);
+StringList read_condition(Reading *reading);

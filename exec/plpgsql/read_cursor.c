@@ -1,52 +1,52 @@
 /* OPEN, FETCH, MOVE and CLOSE. */
 #include "exec/plpgsql/grammar.h"
 
-static void read_cursor_variable(Reading *r, Instruction *instruction)
+static void read_cursor_variable(Reading *reading, Instruction *instruction)
 {
-    DottedName name = read_dotted_name(r);
+    DottedName name = read_dotted_name(reading);
     int used;
-    int variable = body_find_variable(r->body, r->visible, name.parts, &used);
+    int variable = body_find_variable(reading->body, reading->visible, name.parts, &used);
     if (variable < 0)
-        resolve_place(r, name);
+        resolve_place(reading, name);
     else if (used < name.parts.count)
-        parser_fail(&r->parser, name.position, SQLSTATE_DATATYPE_MISMATCH,
+        parser_fail(&reading->parser, name.position, SQLSTATE_DATATYPE_MISMATCH,
                     "cursor variable must be a simple variable");
-    else if (r->body->variables.items[variable].type->oid != TYPE_REFCURSOR)
-        parser_fail(&r->parser, name.position, SQLSTATE_DATATYPE_MISMATCH,
+    else if (reading->body->variables.items[variable].type->oid != TYPE_REFCURSOR)
+        parser_fail(&reading->parser, name.position, SQLSTATE_DATATYPE_MISMATCH,
                     "variable \"%s\" must be of type cursor or refcursor", LIST_LAST(&name.parts));
     instruction->cursor.variable = variable;
-    instruction->cursor.bound = bound_cursor(r, variable);
+    instruction->cursor.bound = bound_cursor(reading, variable);
 }
 
-static const char *variable_name(const Reading *r, int variable)
+static const char *variable_name(const Reading *reading, int variable)
 {
-    return r->body->variables.items[variable].name;
+    return reading->body->variables.items[variable].name;
 }
 
 /* Which parameter the next argument is for: the one that it names, or else `index`. */
-static int read_argument_name(Reading *r, const BoundCursor *cursor, int index)
+static int read_argument_name(Reading *reading, const BoundCursor *cursor, int index)
 {
-    Parser *p = &r->parser;
+    Parser *p = &reading->parser;
     if (!at_name(p, NAME_ANY) || peek(p) != TOKEN_ASSIGN)
         return index;
     int position = here(p);
     const char *name = parser_take_text(p);
     parser_advance(p);
     for (int i = 0; i < cursor->parameters.count; i++)
-        if (string_equal(variable_name(r, cursor->parameters.items[i]), name))
+        if (string_equal(variable_name(reading, cursor->parameters.items[i]), name))
             return i;
     parser_fail(p, position, SQLSTATE_SYNTAX_ERROR, "cursor \"%s\" has no argument named \"%s\"",
-                variable_name(r, cursor->variable), name);
+                variable_name(reading, cursor->variable), name);
     return index;
 }
 
-void read_cursor_arguments(Reading *r, Instruction *instruction)
+void read_cursor_arguments(Reading *reading, Instruction *instruction)
 {
-    Parser *p = &r->parser;
+    Parser *p = &reading->parser;
     const BoundCursor *cursor = instruction->cursor.bound;
     if (p->failed)
         return;
-    const char *name = variable_name(r, cursor->variable);
+    const char *name = variable_name(reading, cursor->variable);
     int count = cursor->parameters.count;
     if ((count > 0) != at(p, '('))
         parser_fail(p, here(p), SQLSTATE_SYNTAX_ERROR, "cursor \"%s\" has %sarguments", name,
@@ -56,12 +56,12 @@ void read_cursor_arguments(Reading *r, Instruction *instruction)
     instruction->cursor.arguments = (Fragments){arguments, count, count};
     for (int i = 0; i < count; i++) {
         int position = here(p);
-        int parameter = read_argument_name(r, cursor, i);
+        int parameter = read_argument_name(reading, cursor, i);
         if (arguments[parameter] != NULL)
             parser_fail(p, position, SQLSTATE_SYNTAX_ERROR,
                         "value for parameter \"%s\" of cursor \"%s\" specified more than once",
-                        variable_name(r, cursor->parameters.items[parameter]), name);
-        arguments[parameter] = read_expression(r, ", )");
+                        variable_name(reading, cursor->parameters.items[parameter]), name);
+        arguments[parameter] = read_expression(reading, ", )");
         if (at(p, ')') != (i == count - 1))
             parser_fail(p, here(p), SQLSTATE_SYNTAX_ERROR, "%s arguments for cursor \"%s\"",
                         at(p, ')') ? "not enough" : "too many", name);
@@ -69,12 +69,12 @@ void read_cursor_arguments(Reading *r, Instruction *instruction)
     }
 }
 
-void read_open(Reading *r, Instruction *instruction)
+void read_open(Reading *reading, Instruction *instruction)
 {
-    Parser *p = &r->parser;
-    read_cursor_variable(r, instruction);
+    Parser *p = &reading->parser;
+    read_cursor_variable(reading, instruction);
     if (instruction->cursor.bound != NULL) {
-        read_cursor_arguments(r, instruction);
+        read_cursor_arguments(reading, instruction);
         return;
     }
     instruction->cursor.scroll = parser_take_phrase(p, "NO SCROLL") ? AST_OFF
@@ -83,28 +83,28 @@ void read_open(Reading *r, Instruction *instruction)
     if (!take(p, KW_FOR))
         parser_blame(p, "syntax error, expected \"FOR\"");
     if (take(p, KW_EXECUTE))
-        instruction->sql = read_dynamic(r, NULL);
+        instruction->sql = read_dynamic(reading, NULL);
     else
-        instruction->sql.written = read_query(r, ";");
+        instruction->sql.written = read_query(reading, ";");
 }
 
 /* Says whether it may cover more than one row. */
-static bool read_optional_count(Reading *r, Instruction *instruction)
+static bool read_optional_count(Reading *reading, Instruction *instruction)
 {
-    Parser *p = &r->parser;
+    Parser *p = &reading->parser;
     if (at(p, KW_FROM) || at(p, KW_IN))
         return false;
     if (take(p, KW_ALL))
         instruction->cursor.fetch.count = AST_FETCH_ALL;
     else
-        instruction->value = read_expression(r, "from in");
+        instruction->value = read_expression(reading, "from in");
     return true;
 }
 
 /* Likewise. */
-static bool read_direction(Reading *r, Instruction *instruction)
+static bool read_direction(Reading *reading, Instruction *instruction)
 {
-    Parser *p = &r->parser;
+    Parser *p = &reading->parser;
     AstFetch *fetch = &instruction->cursor.fetch;
     *fetch = (AstFetch){.direction = AST_FETCH_FORWARD, .count = 1};
     if (peek(p) == KW_INTO || peek(p) == ';' || peek(p) == '.')
@@ -116,7 +116,7 @@ static bool read_direction(Reading *r, Instruction *instruction)
     } else if (at(p, KW_ABSOLUTE) || at(p, KW_RELATIVE)) {
         fetch->direction = at(p, KW_ABSOLUTE) ? AST_FETCH_ABSOLUTE : AST_FETCH_RELATIVE;
         parser_advance(p);
-        instruction->value = read_expression(r, "from in");
+        instruction->value = read_expression(reading, "from in");
     } else if (take(p, KW_PRIOR)) {
         fetch->direction = AST_FETCH_BACKWARD;
     } else if (!take(p, KW_NEXT)) {
@@ -124,29 +124,29 @@ static bool read_direction(Reading *r, Instruction *instruction)
             fetch->direction = AST_FETCH_BACKWARD;
         else
             take(p, KW_FORWARD);
-        is_many = read_optional_count(r, instruction);
+        is_many = read_optional_count(reading, instruction);
     }
     if (!take(p, KW_FROM) && !take(p, KW_IN))
         parser_blame(p, "expected FROM or IN");
     return is_many;
 }
 
-void read_fetch(Reading *r, Instruction *instruction)
+void read_fetch(Reading *reading, Instruction *instruction)
 {
-    Parser *p = &r->parser;
+    Parser *p = &reading->parser;
     int position = p->consumed_end - (int)strlen(instruction->name);
-    bool is_many = read_direction(r, instruction);
-    read_cursor_variable(r, instruction);
+    bool is_many = read_direction(reading, instruction);
+    read_cursor_variable(reading, instruction);
     if (string_equal(instruction->name, "MOVE"))
         return;
     expect(p, KW_INTO);
-    instruction->into = resolve_into(r, read_dotted_name(r));
+    instruction->into = resolve_into(reading, read_dotted_name(reading));
     if (is_many)
         parser_fail(p, position, SQLSTATE_FEATURE_NOT_SUPPORTED,
                     "FETCH statement cannot return multiple rows");
 }
 
-void read_close(Reading *r, Instruction *instruction)
+void read_close(Reading *reading, Instruction *instruction)
 {
-    read_cursor_variable(r, instruction);
+    read_cursor_variable(reading, instruction);
 }

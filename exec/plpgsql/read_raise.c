@@ -6,19 +6,19 @@ const char *const raise_option_names[RAISE_OPTION_COUNT] = {
     "errcode", "message", "detail", "hint", "column", "constraint", "datatype", "table", "schema"};
 
 /* The index of the word that is next, which is consumed; or `count`. */
-static int take_one_of(Reading *r, const char *const *words, int count)
+static int take_one_of(Reading *reading, const char *const *words, int count)
 {
     int index = 0;
-    while (index < count && !take_word(r, words[index]))
+    while (index < count && !take_word(reading, words[index]))
         index++;
     return index;
 }
 
-StringList read_condition(Reading *r)
+StringList read_condition(Reading *reading)
 {
-    Parser *p = &r->parser;
+    Parser *p = &reading->parser;
     StringList sqlstates = {0};
-    if (take_word(r, "sqlstate")) {
+    if (take_word(reading, "sqlstate")) {
         if (at(p, TOKEN_STRING) && !sqlstate_is_well_formed(p->token.value))
             parser_blame(p, "invalid SQLSTATE code");
         APPEND(p, &sqlstates, parse_string(p));
@@ -32,23 +32,23 @@ StringList read_condition(Reading *r)
     return sqlstates;
 }
 
-static RaiseSetting read_setting(Reading *r)
+static RaiseSetting read_setting(Reading *reading)
 {
-    RaiseSetting setting = {.option = take_one_of(r, raise_option_names, RAISE_OPTION_COUNT)};
+    RaiseSetting setting = {.option = take_one_of(reading, raise_option_names, RAISE_OPTION_COUNT)};
     if (setting.option == RAISE_OPTION_COUNT)
-        parser_blame(&r->parser, "unrecognized RAISE statement option");
-    if (!take_assignment_sign(r))
-        parser_blame(&r->parser, "syntax error, expected \"=\"");
-    setting.value = read_expression(r, ", ;");
+        parser_blame(&reading->parser, "unrecognized RAISE statement option");
+    if (!take_assignment_sign(reading))
+        parser_blame(&reading->parser, "syntax error, expected \"=\"");
+    setting.value = read_expression(reading, ", ;");
     return setting;
 }
 
-static void read_format(Reading *r, Instruction *instruction)
+static void read_format(Reading *reading, Instruction *instruction)
 {
-    Parser *p = &r->parser;
+    Parser *p = &reading->parser;
     const char *format = instruction->raise.format = parse_string(p);
     while (take(p, ','))
-        APPEND(p, &instruction->raise.arguments, read_expression(r, ", ; using"));
+        APPEND(p, &instruction->raise.arguments, read_expression(reading, ", ; using"));
     if (!at(p, ';') && !at(p, KW_USING))
         parser_blame(p, "syntax error");
     int spare = instruction->raise.arguments.count;
@@ -59,51 +59,51 @@ static void read_format(Reading *r, Instruction *instruction)
                     spare > 0 ? "many" : "few");
 }
 
-void read_raise(Reading *r, Instruction *instruction)
+void read_raise(Reading *reading, Instruction *instruction)
 {
     /* In the order of Severity. */
     static const char *const levels[] = {"debug", "log", "info", "notice", "warning", "exception"};
-    Parser *p = &r->parser;
+    Parser *p = &reading->parser;
     if (at(p, ';')) {
         instruction->run = run_raise_again;
         return;
     }
-    int level = take_one_of(r, levels, COUNT_OF(levels));
+    int level = take_one_of(reading, levels, COUNT_OF(levels));
     instruction->raise.severity = MIN(level, SEVERITY_ERROR);
     if (at(p, TOKEN_STRING)) {
-        read_format(r, instruction);
+        read_format(reading, instruction);
     } else if (!at(p, KW_USING)) {
-        const char *name = at_word(r, "sqlstate") ? NULL : (const char *)p->token.value.data;
-        StringList sqlstates = read_condition(r);
+        const char *name = at_word(reading, "sqlstate") ? NULL : (const char *)p->token.value.data;
+        StringList sqlstates = read_condition(reading);
         if (sqlstates.count > 0) /* Or the parse has failed. */
             instruction->raise.condition = name != NULL ? name : sqlstates.items[0];
     }
     if (take(p, KW_USING))
-        APPEND_EACH(p, &instruction->raise.settings, read_setting(r));
+        APPEND_EACH(p, &instruction->raise.settings, read_setting(reading));
 }
 
-void read_assert(Reading *r, Instruction *instruction)
+void read_assert(Reading *reading, Instruction *instruction)
 {
-    instruction->value = read_expression(r, ", ;");
-    if (take(&r->parser, ','))
-        instruction->message = read_expression(r, ";");
+    instruction->value = read_expression(reading, ", ;");
+    if (take(&reading->parser, ','))
+        instruction->message = read_expression(reading, ";");
 }
 
-static Diagnostic read_diagnostic(Reading *r, bool is_stacked, int position)
+static Diagnostic read_diagnostic(Reading *reading, bool is_stacked, int position)
 {
     static const char *const items[DIAGNOSTIC_ITEM_COUNT] = {
         "returned_sqlstate", "message_text",         "pg_exception_detail", "pg_exception_hint",
         "column_name",       "constraint_name",      "pg_datatype_name",    "table_name",
         "schema_name",       "pg_exception_context", "row_count",           "pg_context"};
-    Parser *p = &r->parser;
-    DottedName name = read_dotted_name(r);
-    Diagnostic diagnostic = {.place = resolve_place(r, name)};
-    if (at(p, '[') || is_row_place(r, diagnostic.place))
+    Parser *p = &reading->parser;
+    DottedName name = read_dotted_name(reading);
+    Diagnostic diagnostic = {.place = resolve_place(reading, name)};
+    if (at(p, '[') || is_row_place(reading, diagnostic.place))
         parser_fail(p, name.position, SQLSTATE_SYNTAX_ERROR, "\"%s\" is not a scalar variable",
                     LIST_LAST(&name.parts));
-    if (!take_assignment_sign(r))
+    if (!take_assignment_sign(reading))
         parser_blame(p, "syntax error");
-    diagnostic.item = take_one_of(r, items, DIAGNOSTIC_ITEM_COUNT);
+    diagnostic.item = take_one_of(reading, items, DIAGNOSTIC_ITEM_COUNT);
     if (diagnostic.item == DIAGNOSTIC_ITEM_COUNT) {
         parser_blame(p, "unrecognized GET DIAGNOSTICS item");
     } else if (diagnostic.item != DIAGNOSTIC_CONTEXT &&
@@ -124,14 +124,14 @@ const char *word_in_capitals(const char *word, Arena *arena)
     return capitals;
 }
 
-void read_get(Reading *r, Instruction *instruction)
+void read_get(Reading *reading, Instruction *instruction)
 {
-    Parser *p = &r->parser;
+    Parser *p = &reading->parser;
     int position = p->consumed_end - (int)strlen("GET");
     bool is_stacked = instruction->diagnostics.is_stacked =
-        !take(p, KW_CURRENT) && take_word(r, "stacked");
+        !take(p, KW_CURRENT) && take_word(reading, "stacked");
     if (is_stacked)
         instruction->name = "GET STACKED DIAGNOSTICS";
-    expect_word(r, "diagnostics");
-    APPEND_EACH(p, &instruction->diagnostics.items, read_diagnostic(r, is_stacked, position));
+    expect_word(reading, "diagnostics");
+    APPEND_EACH(p, &instruction->diagnostics.items, read_diagnostic(reading, is_stacked, position));
 }

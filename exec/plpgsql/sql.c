@@ -1,5 +1,6 @@
 /* The instructions that run SQL, as written or from a string. */
 #include "exec/bind/build.h"
+#include "exec/bind/deparse.h"
 #include "exec/parse/parser.h"
 #include "exec/plpgsql/interpreter.h"
 #include "exec/session/state.h"
@@ -116,10 +117,9 @@ static Status add_parameter(Interpreter *interpreter, const char *name, Typed va
     const char *text;
     TRY(typed_text(interpreter, value, &text, err));
     buffer_format(list, "%s%s = %s", list->length > 0 ? ", " : "", name,
-                  text != NULL ? "'" : "NULL");
-    for (const char *letter = text; letter != NULL && *letter != '\0'; letter++)
-        buffer_format(list, *letter == '\'' ? "'%c" : "%c", *letter);
-    buffer_append_string(list, text != NULL ? "'" : "");
+                  text != NULL ? "" : "NULL");
+    if (text != NULL)
+        deparse_string(bytes_from_string(text), list);
     return STATUS_OK;
 }
 
@@ -136,7 +136,7 @@ static Status list_parameters(Interpreter *interpreter, const Rows *rows, Buffer
         TRY(add_parameter(interpreter, arena_format(list->arena, "$%d", i + 1),
                           rows->fragment->arguments[i], list, err));
     for (int i = 0; rows->binding != NULL && i < activation->body->variables.count; i++)
-        if (numbers_include(rows->binding->bound.variables, i))
+        if (ints_contain(rows->binding->bound.variables, i))
             TRY(add_parameter(interpreter, activation->body->variables.items[i].name,
                               activation_read(activation, i), list, err));
     return STATUS_OK;
@@ -164,7 +164,7 @@ static Status take_into(Interpreter *interpreter, const Into *into, Rows *rows, 
         return error_raise(err, SQLSTATE_SYNTAX_ERROR,
                            "INTO used with a command that cannot return data");
     bool is_dynamic = rows->fragment->is_dynamic;
-    bool writes = rows->binding != NULL && rows->binding->bound.query->kind > QUERY_SET_OPERATION;
+    bool writes = rows->binding != NULL && query_is_write(rows->binding->bound.query);
     bool wants_one = into->is_strict || (writes && !is_dynamic);
     bool has_more = false;
     const Value *row;

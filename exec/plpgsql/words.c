@@ -1,5 +1,6 @@
 /* The words of a body, the variables that they name, and the SQL between them. */
 #include "exec/bind/build.h"
+#include "exec/bind/name.h"
 #include "exec/parse/parser.h"
 #include "exec/plpgsql/grammar.h"
 #include "types/text.h"
@@ -12,57 +13,57 @@ static bool token_spells(const Parser *p, Bytes word)
     return !at(p, TOKEN_END) && bytes_equal(written, word);
 }
 
-bool at_word(const Reading *r, const char *word)
+bool at_word(const Reading *reading, const char *word)
 {
-    return token_spells(&r->parser, bytes_from_string(word));
+    return token_spells(&reading->parser, bytes_from_string(word));
 }
 
-bool take_word(Reading *r, const char *word)
+bool take_word(Reading *reading, const char *word)
 {
-    if (!at_word(r, word))
+    if (!at_word(reading, word))
         return false;
-    parser_advance(&r->parser);
+    parser_advance(&reading->parser);
     return true;
 }
 
-void expect_word(Reading *r, const char *word)
+void expect_word(Reading *reading, const char *word)
 {
-    if (!take_word(r, word))
-        parser_blame(&r->parser, "syntax error");
+    if (!take_word(reading, word))
+        parser_blame(&reading->parser, "syntax error");
 }
 
-bool take_assignment_sign(Reading *r)
+bool take_assignment_sign(Reading *reading)
 {
-    return take_word(r, ":=") || take_word(r, "=");
+    return take_word(reading, ":=") || take_word(reading, "=");
 }
 
-int current_line(Reading *r)
+int current_line(Reading *reading)
 {
-    for (; r->line_position < here(&r->parser); r->line_position++)
-        r->line += r->parser.lexer.text.data[r->line_position] == '\n';
-    return r->line;
+    for (; reading->line_position < here(&reading->parser); reading->line_position++)
+        reading->line += reading->parser.lexer.text.data[reading->line_position] == '\n';
+    return reading->line;
 }
 
-void reading_check(Reading *r, Status status, int position)
+void reading_check(Reading *reading, Status status, int position)
 {
     if (status == STATUS_OK)
         return;
-    Error *cause = arena_copy(r->parser.arena, r->parser.err, sizeof *cause);
-    parser_fail(&r->parser, position, cause->sqlstate, "%s", cause->message);
-    *r->parser.err = *cause;
-    r->parser.err->position = position;
+    Error *cause = arena_copy(reading->parser.arena, reading->parser.err, sizeof *cause);
+    parser_fail(&reading->parser, position, cause->sqlstate, "%s", cause->message);
+    *reading->parser.err = *cause;
+    reading->parser.err->position = position;
 }
 
-int declare(Reading *r, const char *label, Variable variable)
+int declare(Reading *reading, const char *label, Variable variable)
 {
-    int number = body_add_variable(r->body, variable);
-    r->visible = body_add_name(r->body, r->visible, label, variable.name, number);
+    int number = body_add_variable(reading->body, variable);
+    reading->visible = body_add_name(reading->body, reading->visible, label, variable.name, number);
     return number;
 }
 
-DottedName read_dotted_name(Reading *r)
+DottedName read_dotted_name(Reading *reading)
 {
-    Parser *p = &r->parser;
+    Parser *p = &reading->parser;
     DottedName name = {.position = here(p)};
     if (at(p, TOKEN_PARAMETER)) {
         APPEND(p, &name.parts, arena_format(p->arena, "$%d", (int)p->token.integer));
@@ -75,54 +76,54 @@ DottedName read_dotted_name(Reading *r)
     return name;
 }
 
-Place resolve_place(Reading *r, DottedName name)
+Place resolve_place(Reading *reading, DottedName name)
 {
-    Parser *p = &r->parser;
+    Parser *p = &reading->parser;
     int used = 0;
-    int variable = p->failed ? -1 : body_find_variable(r->body, r->visible, name.parts, &used);
+    int variable =
+        p->failed ? -1 : body_find_variable(reading->body, reading->visible, name.parts, &used);
     if (variable < 0 || name.parts.count > used + 1) {
-        Buffer text = buffer_in(p->arena);
-        for (int i = 0; i < name.parts.count; i++)
-            buffer_format(&text, "%s%s", i > 0 ? "." : "", name.parts.items[i]);
+
         parser_fail(p, name.position, SQLSTATE_SYNTAX_ERROR, "\"%s\" is not a known variable",
-                    buffer_string(&text));
-        return (Place){r->program->found, NULL};
+                    name_dotted(p->arena, name.parts));
+        return (Place){reading->program->found, NULL};
     }
-    const Variable *declared = &r->body->variables.items[variable];
+    const Variable *declared = &reading->body->variables.items[variable];
     if (declared->is_constant)
         parser_fail(p, name.position, SQLSTATE_ERROR_IN_ASSIGNMENT,
                     "variable \"%s\" is declared CONSTANT", declared->name);
     return (Place){variable, name.parts.count > used ? LIST_LAST(&name.parts) : NULL};
 }
 
-bool is_row_place(const Reading *r, Place place)
+bool is_row_place(const Reading *reading, Place place)
 {
-    return place.field == NULL && type_is_row(r->body->variables.items[place.variable].type);
+    return place.field == NULL && type_is_row(reading->body->variables.items[place.variable].type);
 }
 
-Into resolve_into(Reading *r, DottedName first)
+Into resolve_into(Reading *reading, DottedName first)
 {
-    Parser *p = &r->parser;
+    Parser *p = &reading->parser;
     Into into = {0};
-    APPEND(p, &into.places, resolve_place(r, first));
-    into.is_one_row = is_row_place(r, into.places.items[0]);
+    APPEND(p, &into.places, resolve_place(reading, first));
+    into.is_one_row = is_row_place(reading, into.places.items[0]);
     if (into.is_one_row && at(p, ','))
         parser_fail(p, here(p), SQLSTATE_SYNTAX_ERROR,
                     "record variable cannot be part of multiple-item INTO list");
     while (take(p, ',')) {
-        DottedName name = read_dotted_name(r);
-        APPEND(p, &into.places, resolve_place(r, name));
-        if (is_row_place(r, LIST_LAST(&into.places)))
+        DottedName name = read_dotted_name(reading);
+        APPEND(p, &into.places, resolve_place(reading, name));
+        if (is_row_place(reading, LIST_LAST(&into.places)))
             parser_fail(p, name.position, SQLSTATE_SYNTAX_ERROR, "\"%s\" is not a scalar variable",
                         LIST_LAST(&name.parts));
     }
     return into;
 }
 
-Into read_into(Reading *r)
+/* After INTO. */
+static Into read_into(Reading *reading)
 {
-    bool is_strict = take_word(r, "strict");
-    Into into = resolve_into(r, read_dotted_name(r));
+    bool is_strict = take_word(reading, "strict");
+    Into into = resolve_into(reading, read_dotted_name(reading));
     into.is_strict = is_strict;
     return into;
 }
@@ -138,9 +139,9 @@ static bool at_one_of(const Parser *p, const char *words)
     return false;
 }
 
-Bytes read_text_until(Reading *r, const char *ends, const char *what)
+Bytes read_text_until(Reading *reading, const char *ends, const char *what)
 {
-    Parser *p = &r->parser;
+    Parser *p = &reading->parser;
     int start = here(p);
     for (int depth = 0; !p->failed && (depth > 0 || !at_one_of(p, ends)); parser_advance(p)) {
         depth += (at(p, '(') || at(p, '[')) - (at(p, ')') || at(p, ']'));
@@ -162,10 +163,10 @@ Bytes read_text_until(Reading *r, const char *ends, const char *what)
     return p->failed ? (Bytes){0} : lexer_slice(&p->lexer, start, p->consumed_end);
 }
 
-Fragment *make_fragment(Reading *r, const char *prefix, Bytes text, const char *suffix,
+Fragment *make_fragment(Reading *reading, const char *prefix, Bytes text, const char *suffix,
                         int position)
 {
-    Parser *p = &r->parser;
+    Parser *p = &reading->parser;
     if (p->failed)
         return NULL;
     Bytes whole =
@@ -173,7 +174,7 @@ Fragment *make_fragment(Reading *r, const char *prefix, Bytes text, const char *
     ParsedText parsed;
     if (parse_statements(whole, p->arena, &parsed, p->err) != STATUS_OK) {
         int offset = p->err->position - (int)strlen(prefix);
-        reading_check(r, STATUS_ERROR, offset >= 0 ? position + offset : -1);
+        reading_check(reading, STATUS_ERROR, offset >= 0 ? position + offset : -1);
         return NULL;
     }
     if (parsed.statements.count != 1 ||
@@ -183,43 +184,44 @@ Fragment *make_fragment(Reading *r, const char *prefix, Bytes text, const char *
     }
     bool is_expression = *prefix != '\0';
     return body_add_fragment(
-        r->body, (Fragment){.syntax = parsed.statements.items[0],
-                            .text = whole,
-                            .visible = r->visible,
-                            .kind = is_expression ? "SQL expression" : "SQL statement",
-                            .shown = bytes_make(whole.data + strlen(prefix), text.length)});
+        reading->body, (Fragment){.syntax = parsed.statements.items[0],
+                                  .text = whole,
+                                  .visible = reading->visible,
+                                  .kind = is_expression ? "SQL expression" : "SQL statement",
+                                  .shown = bytes_make(whole.data + strlen(prefix), text.length)});
 }
 
-Fragment *read_expression(Reading *r, const char *ends)
+Fragment *read_expression(Reading *reading, const char *ends)
 {
-    int position = here(&r->parser);
-    return make_fragment(r, "SELECT ", read_text_until(r, ends, "expression"), "", position);
+    int position = here(&reading->parser);
+    return make_fragment(reading, "SELECT ", read_text_until(reading, ends, "expression"), "",
+                         position);
 }
 
-Fragment *read_query(Reading *r, const char *ends)
+Fragment *read_query(Reading *reading, const char *ends)
 {
-    int position = here(&r->parser);
-    return make_fragment(r, "", read_text_until(r, ends, "statement"), "", position);
+    int position = here(&reading->parser);
+    return make_fragment(reading, "", read_text_until(reading, ends, "statement"), "", position);
 }
 
-Sql read_dynamic(Reading *r, Into *into)
+Sql read_dynamic(Reading *reading, Into *into)
 {
-    Parser *p = &r->parser;
-    Sql sql = {.text = read_expression(r, "into using loop ;")};
+    Parser *p = &reading->parser;
+    Sql sql = {.text = read_expression(reading, "into using loop ;")};
     for (;;) {
         if (into != NULL && into->places.count == 0 && take(p, KW_INTO))
-            *into = read_into(r);
+            *into = read_into(reading);
         else if (sql.arguments.count == 0 && take(p, KW_USING))
-            APPEND_EACH(p, &sql.arguments, read_expression(r, ", into using loop ;"));
+            APPEND_EACH(p, &sql.arguments, read_expression(reading, ", into using loop ;"));
         else
             return sql;
     }
 }
 
 /* The INTO clause is overwritten with blanks, so that positions stay as they were. */
-Fragment *read_statement(Reading *r, Into *into)
+Fragment *read_statement(Reading *reading, Into *into)
 {
-    Parser *p = &r->parser;
+    Parser *p = &reading->parser;
     int start = here(p);
     int into_start = 0;
     int into_end = 0;
@@ -235,7 +237,7 @@ Fragment *read_statement(Reading *r, Into *into)
         into_start = is_target ? here(p) : into_start;
         parser_advance(p);
         if (is_target) {
-            *into = read_into(r);
+            *into = read_into(reading);
             into_end = p->consumed_end;
         }
     }
@@ -245,5 +247,5 @@ Fragment *read_statement(Reading *r, Into *into)
     uint8_t *text = arena_copy(p->arena, p->lexer.text.data + start, end - start);
     if (into_end > 0)
         memset(text + into_start - start, ' ', into_end - into_start);
-    return make_fragment(r, "", text_trim(bytes_make(text, end - start)), "", start);
+    return make_fragment(reading, "", text_trim(bytes_make(text, end - start)), "", start);
 }

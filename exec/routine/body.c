@@ -2,15 +2,9 @@
 
 #include "base/memory.h"
 #include "exec/bind/build.h"
+#include "exec/bind/polymorphic.h"
 #include "exec/routine/fragment.h"
 #include "exec/session/state.h"
-
-bool type_is_polymorphic(Oid type)
-{
-    return type == TYPE_ANYELEMENT || type == TYPE_ANYARRAY || type == TYPE_ANYNONARRAY ||
-           type == TYPE_ANYENUM || type == TYPE_ANYCOMPATIBLE || type == TYPE_ANYCOMPATIBLEARRAY ||
-           type == TYPE_ANYCOMPATIBLENONARRAY;
-}
 
 int body_add_variable(Body *body, Variable variable)
 {

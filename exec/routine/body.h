@@ -90,5 +90,3 @@ const Name *body_add_name(Body *body, const Name *outer, const char *label, cons
 
 /* The variable that the first one or two of `names` mean, or -1. `*used` says how many. */
 int body_find_variable(const Body *body, const Name *visible, StringList names, int *used);
-
-bool type_is_polymorphic(Oid type);

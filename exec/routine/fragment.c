@@ -103,11 +103,6 @@ Status shape_of_columns(Activation *activation, const RowShape *columns, const T
                       record_type_of(activation->scratch, fields, columns->count), shape, err);
 }
 
-static bool is_subquery(const Expr *expr, UNUSED void *owner)
-{
-    return expr->kind == EXPR_SUBQUERY;
-}
-
 static bool is_reading_routine(const Expr *expr, UNUSED void *owner)
 {
     return expr->kind == EXPR_CALL && expr->call.builtin->routine != NULL &&
@@ -120,7 +115,7 @@ static bool is_lone_expression(const Query *query)
            query->with.count == 0 && query->from.count == 0 && query->where == NULL &&
            !query->is_grouped && query->window_calls.count == 0 && query->limit == NULL &&
            query->offset == NULL && !query->has_set_returning_targets &&
-           expr_find(query->targets.items[0].expr, is_subquery, NULL) == NULL;
+           !expr_contains(query->targets.items[0].expr, EXPR_SUBQUERY);
 }
 
 /* A stored query's parameters are all the variables. */

@@ -57,11 +57,10 @@ static Status run_with_settings(Context *context, Invocation *call, int index, A
     if (index == settings.count)
         return find_and_run(context, call, err);
     const char *assignment = settings.items[index];
-    size_t length = strcspn(assignment, "=");
-    const char *name = arena_string(arena, bytes_make(assignment, length));
+    const char *name = assignment_name(assignment, arena);
     const char *before = context_setting(context, name, arena);
     TRY(stack_check(err));
-    TRY(configure_set(context->session, name, assignment + length + 1, SOURCE_SET_LOCAL, err));
+    TRY(configure_set(context->session, name, assignment_value(assignment), SOURCE_SET_LOCAL, err));
     TRY(run_with_settings(context, call, index + 1, arena, err));
 
     /* What a plain SET in the body did, stays. */

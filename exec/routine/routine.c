@@ -2,6 +2,7 @@
 
 #include "catalog/authority.h"
 #include "catalog/lookup.h"
+#include "exec/bind/name.h"
 #include "exec/ddl/ddl.h"
 #include "exec/parse/parser.h"
 #include "exec/routine/invoke.h"
@@ -191,9 +192,7 @@ Status function_sql_name(Catalog *catalog, const Builtin *function, Arena *arena
     TRY(function_is_visible(catalog, function, arena, &is_visible, err));
     if (!is_visible)
         TRY(catalog_name_of(catalog, OBJECT_SCHEMA, function_schema(function), &schema, NULL, err));
-    *name = identifier_quote(arena, function->name);
-    if (schema != NULL)
-        *name = arena_format(arena, "%s.%s", identifier_quote(arena, schema), *name);
+    *name = name_quoted(arena, schema, function->name);
     return STATUS_OK;
 }
 
@@ -211,31 +210,4 @@ Status function_signature(Catalog *catalog, const Builtin *function, Arena *aren
     buffer_append_byte(&text, ')');
     *signature = buffer_string(&text);
     return STATUS_OK;
-}
-
-Status column_type_named(Context *context, StringList names, const Type **type, int32_t *typmod,
-                         Error *err)
-{
-    if (names.count < 2 || names.count > 3)
-        return error_raise(err, SQLSTATE_SYNTAX_ERROR,
-                           "improper %%TYPE reference (too %s dotted names): %s",
-                           names.count < 2 ? "few" : "many", names.items[0]);
-    AstName name = {.schema = names.count == 3 ? names.items[0] : NULL,
-                    .name = names.items[names.count - 2],
-                    .position = -1};
-    Oid oid;
-    const Relation *table;
-    TRY(ddl_find_relation(context, &name, &oid, err));
-    TRY(catalog_relation(context->catalog, oid, &table, err));
-    for (int i = 0; table != NULL && i < table->column_count; i++) {
-        const Column *column = &table->columns[i];
-        if (!column->is_dropped && string_equal(column->name, LIST_LAST(&names))) {
-            *type = column->type;
-            *typmod = column->typmod;
-            return STATUS_OK;
-        }
-    }
-    return error_raise(err, SQLSTATE_UNDEFINED_COLUMN,
-                       "column \"%s\" of relation \"%s\" does not exist", LIST_LAST(&names),
-                       name.name);
 }

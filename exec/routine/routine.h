@@ -9,8 +9,6 @@
 #include "exec/context.h"
 #include "exec/func/builtin.h"
 
-typedef struct AstName AstName;
-
 struct Routine {
     Builtin builtin; /* A procedure's has an argument for every parameter. */
     Catalog *catalog;
@@ -62,13 +60,3 @@ Status function_sql_name(Catalog *catalog, const Builtin *function, Arena *arena
 /* That name and its inputs, as regprocedure shows them: "f(integer,text)". */
 Status function_signature(Catalog *catalog, const Builtin *function, Arena *arena,
                           const char **signature, Error *err);
-
-/* The type of a column, for `table.column%TYPE`. */
-Status column_type_named(Context *context, StringList names, const Type **type, int32_t *typmod,
-                         Error *err);
-
-static inline bool oids_equal(OidList a, OidList b)
-{
-    return bytes_equal(bytes_make(a.items, a.count * sizeof(Oid)),
-                       bytes_make(b.items, b.count * sizeof(Oid)));
-}

@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "exec/bind/build.h"
+#include "exec/bind/polymorphic.h"
 #include "exec/parse/parser.h"
 #include "exec/routine/fragment.h"
 
@@ -195,19 +196,12 @@ static Status bind_fragment(Context *context, const Body *body, const Fragment *
         return bind_stored_query(context, fragment->stored, arena, statement, err);
     VariableFinder finder = variable_finder(context, body, fragment, NULL);
     finder.base.keeps_numbers = keeps_numbers;
-    const Catalog *before;
-    do {
-        context_refresh_catalog(context);
-        before = context->catalog;
-        TRY(bind_for_routine(context, fragment->syntax->query, &finder.base, arena, statement,
-                             err));
-    } while (context->catalog != before);
-    return STATUS_OK;
+    return bind_for_storing(context, fragment->syntax->query, &finder.base, arena, statement, err);
 }
 
 static const Type *shape_of_query(const Query *query, Arena *arena)
 {
-    if (query->kind > QUERY_SET_OPERATION && query->output_count == 0)
+    if (query_is_write(query) && query->output_count == 0)
         return NULL;
     TypeField *fields = ARENA_ARRAY(arena, TypeField, query->output_count);
     for (int i = 0; i < query->output_count; i++)

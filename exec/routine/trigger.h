@@ -8,7 +8,7 @@ typedef struct TriggerCall {
     Oid function;
     const Relation *table;
     const char *name;
-    const char *when;      /* "BEFORE", "AFTER" or "INSTEAD OF". */
+    const char *when;      /* "BEFORE" or "AFTER". */
     const char *operation; /* "INSERT", "UPDATE", "DELETE" or "TRUNCATE". */
     bool is_for_row;
     StringList arguments;

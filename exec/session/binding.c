@@ -52,9 +52,7 @@ static ResultColumn describe_target(const Target *target)
 static void describe(Binding *binding)
 {
     const Query *query = binding->bound.query;
-    binding->writes = query_is_write(query);
-    for (int i = 0; i < query->with.count; i++)
-        binding->writes |= query_is_write(query->with.items[i]->query);
+    binding->writes = query_writes(query);
     if (query_is_write(query) && query->output_count == 0)
         return;
 

@@ -31,11 +31,6 @@ typedef struct Binding {
     uint64_t custom_runs;
 } Binding;
 
-static inline bool query_is_write(const Query *query)
-{
-    return query->kind != QUERY_SELECT && query->kind != QUERY_SET_OPERATION;
-}
-
 typedef struct BindingRequest {
     const AstQuery *query;      /* May be NULL. */
     const Oid *parameter_types; /* Zero for one that its use decides. */

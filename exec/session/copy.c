@@ -42,7 +42,7 @@ static Status open_table(Context *context, const AstCopy *copy, Arena *arena, Co
 {
     const Relation *relation;
     LockMode mode = copy->is_from ? LOCK_ROW_EXCLUSIVE : LOCK_ACCESS_SHARE;
-    TRY(ddl_open_relation(context, &copy->table, mode, false, &relation, err));
+    TRY(ddl_open_relation(context, &copy->table, mode, &relation, err));
     TRY(check_kind(relation, copy->is_from, err));
     *table = (CopyTable){.relation = relation};
 

@@ -56,11 +56,11 @@ Status command_lock(Session *session, Command *command, Error *err)
     for (int i = 0; i < lock->tables.count; i++) {
         const AstName *name = &lock->tables.items[i];
         const Relation *relation;
-        TRY(ddl_open_relation(context, name, LOCK_NONE, false, &relation, err));
+        TRY(ddl_open_relation(context, name, LOCK_NONE, &relation, err));
         TRY(check_lock(context, relation, lock->mode, OID_NONE, err));
         if (lock->nowait)
             TRY(lock_at_once(context, relation, lock->mode, err));
-        TRY(ddl_open_relation(context, name, lock->mode, false, &relation, err));
+        TRY(ddl_open_relation(context, name, lock->mode, &relation, err));
         TRY(check_lock(context, relation, lock->mode, OID_NONE, err));
         if (relation->kind == RELATION_VIEW)
             TRY(lock_under_view(context, relation, lock, command->arena, err));
@@ -161,7 +161,7 @@ static Status visit_table(Context *context, const AstVacuumTable *target, bool v
         return error_raise(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
                            "ANALYZE option must be specified when a column list is provided");
     const Relation *table;
-    TRY(ddl_open_relation(context, &target->name, LOCK_ACCESS_SHARE, false, &table, err));
+    TRY(ddl_open_relation(context, &target->name, LOCK_ACCESS_SHARE, &table, err));
     for (int i = 0; i < target->columns.count; i++)
         TRY(require_column(table, target->columns.items[i], err));
     const Authority *authority;
