@@ -51,14 +51,22 @@ int node_search(const uint8_t *node, Bytes key, bool *is_equal)
     int low = 0;
     int high = node_count(node);
     int probe = high / 2;
+    for (int at = 2 * CACHE_LINE_BYTES; at < NODE_OFFSETS_AT + 2 * high; at += CACHE_LINE_BYTES)
+        __builtin_prefetch(node + at);
 
-    /* Where keys are consecutive numbers, as row ids mostly are, the first probe hits. */
+    /* Where keys are consecutive numbers, as row ids mostly are, the place can be computed. */
     if (key.length == 8 && high > 0 && node_level(node) == 0) {
         uint64_t distance = head - head_of(node_key(node, 0));
-        if (distance < (uint64_t)high)
-            probe = (int)distance;
+        if (distance < (uint64_t)high &&
+            compare_keys(node_key(node, (int)distance), key, head) == 0) {
+            *is_equal = true;
+            return (int)distance;
+        }
     }
     for (; low < high; probe = (low + high) / 2) {
+        /* A search mostly waits for memory, so both cells that may come next are asked for now. */
+        __builtin_prefetch(node + node_cell_offset(node, (low + probe) / 2));
+        __builtin_prefetch(node + node_cell_offset(node, (probe + 1 + high) / 2));
         int order = compare_keys(node_key(node, probe), key, head);
         if (order == 0) {
             *is_equal = true;

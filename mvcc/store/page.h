@@ -22,6 +22,8 @@ enum {
     PAGE_BYTES = 8192,
     PAGE_CHECKSUM_BYTES = 8,
     PAGE_KIND_AT = 8,
+
+    CACHE_LINE_BYTES = 64,
 };
 
 typedef enum PageKind {

@@ -21,7 +21,7 @@ static uint32_t frames_max(const Store *store)
 
 static size_t memory_bytes(const Store *store)
 {
-    return (size_t)frames_max(store) * PAGE_BYTES + 2 * STORE_SLACK_BYTES;
+    return (size_t)frames_max(store) * STORE_FRAME_STRIDE + 2 * STORE_SLACK_BYTES;
 }
 
 Status store_open(Store *store, File *file, uint32_t frame_count, Buffer *summary, Error *err)
@@ -88,7 +88,7 @@ static Frame *take_free_frame(Store *store, uint32_t frame_limit)
         store->free_frames = frame->next_free;
     } else if (touched < frame_limit) {
         frame = &store->frames[touched];
-        frame->bytes = store->memory + STORE_SLACK_BYTES + (size_t)touched * PAGE_BYTES;
+        frame->bytes = store_frame_bytes(store, touched);
         atomic_store(&store->frames_touched, touched + 1);
     }
     pthread_mutex_unlock(&store->mutex);

@@ -15,6 +15,10 @@ enum {
     /* This much before and after any page is readable, so an optimistic reader needs no other
      * bounds. */
     STORE_SLACK_BYTES = 2 * PAGE_BYTES,
+
+    /* At a distance that is a power of two, the headers of all pages would compete for the same
+     * few sets of the processor's caches. */
+    STORE_FRAME_STRIDE = PAGE_BYTES + CACHE_LINE_BYTES,
 };
 
 typedef struct Frame {
@@ -48,6 +52,11 @@ void store_close(Store *store);
 Status store_fetch(Store *store, PageId page, PageKind kind, LatchMode mode, Frame **frame,
                    Error *err);
 
+static inline uint8_t *store_frame_bytes(const Store *store, uint32_t index)
+{
+    return store->memory + STORE_SLACK_BYTES + (size_t)index * STORE_FRAME_STRIDE;
+}
+
 /* The frame that held the page a moment ago, not latched; or NULL. */
 static inline Frame *store_peek(const Store *store, PageId page)
 {
@@ -55,6 +64,13 @@ static inline Frame *store_peek(const Store *store, PageId page)
     uint32_t number = sheet == NULL ? 0 : atomic_load(&sheet->frames[page % MAP_SHEET_PAGES]);
     if (number == 0)
         return NULL;
+
+    /* The caller will want the latch, the page's header and its first cell: one wait for all. */
+    const uint8_t *bytes = store_frame_bytes(store, number - 1);
+    __builtin_prefetch(bytes);
+    __builtin_prefetch(bytes + CACHE_LINE_BYTES);
+    __builtin_prefetch(bytes + PAGE_BYTES - CACHE_LINE_BYTES);
+    __builtin_prefetch(bytes + PAGE_BYTES - 2 * CACHE_LINE_BYTES);
     Frame *frame = &store->frames[number - 1];
     if (!atomic_load_explicit(&frame->was_used, memory_order_relaxed))
         atomic_store_explicit(&frame->was_used, true, memory_order_relaxed);
