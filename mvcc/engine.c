@@ -85,6 +85,11 @@ Status engine_close(Engine *engine, Error *err)
     return status;
 }
 
+uint64_t engine_log_end(Engine *engine, bool durable)
+{
+    return durable ? wal_durable_end(engine->directory.wal) : wal_end(engine->directory.wal);
+}
+
 Status engine_open_temporary_file(Engine *engine, File **file, Error *err)
 {
     Fs *fs = engine->directory.fs;

@@ -43,5 +43,8 @@ Status engine_checkpoint(Engine *engine, Error *err);
 /* Drops now all that no snapshot needs, which the background would do shortly. */
 Status engine_purge(Engine *engine, Interrupt *interrupt, Error *err);
 
+/* How many bytes have ever been appended to the log, or with `durable` also synced. */
+uint64_t engine_log_end(Engine *engine, bool durable);
+
 /* A nameless scratch file in the data directory, for the caller to close. */
 Status engine_open_temporary_file(Engine *engine, File **file, Error *err);

@@ -90,6 +90,16 @@ SCALAR_FUNCTION(is_in_recovery)
     return give(result, value_bool(settings_number(settings, SETTING_IN_HOT_STANDBY)));
 }
 
+SCALAR_FUNCTION(log_end)
+{
+    return give(result, value_integer(engine_log_end(session_of(call)->instance->engine, false)));
+}
+
+SCALAR_FUNCTION(durable_log_end)
+{
+    return give(result, value_integer(engine_log_end(session_of(call)->instance->engine, true)));
+}
+
 SCALAR_FUNCTION(client_address)
 {
     return activity_client_address(&session_of(call)->activity.facts, call->environment,
@@ -234,6 +244,9 @@ static const Builtin rows[] = {
     {SCALAR(2621, "pg_reload_conf", (), BOOL, reload), .volatility = VOLATILE},
     {SCALAR(2198, "inet_server_addr", (), INET, server_address), .volatility = STABLE},
     {SCALAR(3810, "pg_is_in_recovery", (), BOOL, is_in_recovery), .volatility = VOLATILE},
+    {SCALAR(2852, "pg_current_wal_insert_lsn", (), PG_LSN, log_end), .volatility = VOLATILE},
+    {SCALAR(2849, "pg_current_wal_lsn", (), PG_LSN, durable_log_end), .volatility = VOLATILE},
+    {SCALAR(3330, "pg_current_wal_flush_lsn", (), PG_LSN, durable_log_end), .volatility = VOLATILE},
     {SCALAR(2196, "inet_client_addr", (), INET, client_address), .volatility = STABLE},
     {SCALAR(2197, "inet_client_port", (), INT4, client_port), .volatility = STABLE},
     {SCALAR(2199, "inet_server_port", (), INT4, server_port), .volatility = STABLE},
