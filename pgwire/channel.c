@@ -60,17 +60,18 @@ static int await(Channel *channel, int events, int64_t milliseconds)
 }
 
 /* Appends what the socket has, or waits for it to have something. False at its end. */
-static bool receive(const Channel *channel, Buffer *buffer, size_t room)
+static bool receive(Channel *channel, Buffer *buffer, size_t room)
 {
     if (channel->tls != NULL) {
         uint8_t sealed[CHANNEL_BATCH_BYTES];
-        ssize_t count = recv(channel->socket, sealed, sizeof sealed, 0);
+        ssize_t count = receiver_read(&channel->receiver, channel->socket, sealed, sizeof sealed);
         if (count > 0)
             return tls_unseal(channel->tls, bytes_make(sealed, (size_t)count), buffer);
         return count < 0 && errno == EINTR;
     }
     uint8_t *end = buffer_reserve(buffer, room);
-    ssize_t count = recv(channel->socket, end, buffer->capacity - buffer->length, 0);
+    ssize_t count =
+        receiver_read(&channel->receiver, channel->socket, end, buffer->capacity - buffer->length);
     if (count > 0)
         buffer->length += (size_t)count;
     return count > 0 || (count < 0 && errno == EINTR);

@@ -7,10 +7,12 @@
 
 #include "base/buffer.h"
 #include "base/interrupt.h"
+#include "pgwire/receiver.h"
 #include "pgwire/tls.h"
 
 typedef struct Channel {
     int socket;
+    Receiver receiver;
     Tls *tls;             /* Or NULL. */
     Interrupt *interrupt; /* If set, ends a wait once the session must end. */
     int64_t deadline;     /* For waits, on the steady clock; zero for none. */

@@ -7,6 +7,7 @@ sources += files(
   'host_rules.c',
   'listener.c',
   'message.c',
+  'receiver.c',
   'request.c',
   'response.c',
   'scram.c',
