@@ -17,7 +17,15 @@ if [ "$(id -u)" = 0 ]; then # PostgreSQL refuses to run as root.
     as_owner=(setpriv --reuid postgres --regid postgres --clear-groups)
 fi
 cd "$root" || exit
-trap 'for server in "${!pids[@]}"; do stop_server "$server"; done; rm -rf "$root"' EXIT
+
+clean_up() {
+    local name
+    for name in "${!pids[@]}"; do
+        stop_server "$name"
+    done
+    rm -rf "$root"
+}
+trap clean_up EXIT
 
 # Takes a server's name and its options. Starts it on a new directory, and points PGPORT at it.
 start_server() {
