@@ -51,6 +51,11 @@ run_image() {
         "$PGPORT" >"$scratch/log" 2>&1 </dev/null
 }
 
+run_command() {
+    "${buildah[@]}" run --tty=false -v "$scratch/data:/data" --env PGDATA=/data "$container" -- \
+        docker-entrypoint.sh "$@"
+}
+
 is_healthy() {
     "${buildah[@]}" run "$container" -- pg_isready -q -h 127.0.0.1 -p "$PGPORT" -U postgres
 }
@@ -115,6 +120,15 @@ echo '== The data outlasts a restart, which runs no script again'
 start
 expect 'SELECT count(*) FROM pgbench_history' 200
 expect 'SELECT count(*) FROM steps' 3
+
+echo '== A backup of the running server restores to an empty volume'
+run_command backup - >"$scratch/backup"
+stop
+find "$scratch/data" -mindepth 1 -delete
+run_command restore - <"$scratch/backup"
+start
+expect 'SELECT count(*) FROM pgbench_history' 200
+PGPASSWORD=wrong refuses psql -Xc 'SELECT 1'
 stop
 
 echo '== A volume whose scripts failed is not served'

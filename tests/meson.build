@@ -11,11 +11,15 @@ server_support = declare_dependency(
     dependencies: [engine, cmocka, libpq], build_by_default: false),
   dependencies: [engine, cmocka, libpq])
 
-sql_test = executable('sql_test',
-  'runner/main.c', 'runner/outcome.c', 'runner/player.c', 'runner/script.c',
-  dependencies: server_support, build_by_default: false)
+runner = declare_dependency(
+  link_with: static_library('script_runner', 'runner/outcome.c', 'runner/player.c', 'runner/script.c',
+    dependencies: server_support, build_by_default: false),
+  dependencies: server_support)
+
+sql_test = executable('sql_test', 'runner/main.c', dependencies: runner, build_by_default: false)
 test('sql', sql_test, args: meson.current_source_dir() / 'sql', depends: sengi, timeout: 600,
   priority: 1)
 
 subdir('server')
+subdir('stored')
 subdir('clients')

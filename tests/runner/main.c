@@ -17,38 +17,6 @@ typedef struct Options {
     bool fills;
 } Options;
 
-static void print_lines(char sign, const StringList *lines)
-{
-    for (int i = 0; i < lines->count; i++)
-        printf("    %c %s\n", sign, lines->items[i]);
-}
-
-static bool play_script(const char *path, Script *script, Player *player, bool fills)
-{
-    bool passed = true;
-    for (Step *step = script->steps.items; step < script->steps.items + script->steps.count;
-         step++) {
-        Outcome outcome = outcome_make(&step->expected, player->arena);
-        Error err;
-        if (player_play(player, step, &outcome, &err) != STATUS_OK) {
-            printf("%s:%d: %s\n", path, step->line, err.message);
-            return false;
-        }
-        if (outcome_is_as_expected(&outcome) ||
-            (player->server == NULL && outcome_expects(&outcome, "differs")))
-            continue;
-        if (fills) {
-            step->expected = outcome.lines;
-            continue;
-        }
-        printf("%s:%d: %s\n", path, step->line, step->sql ? step->sql : "the blocked statement");
-        print_lines('-', &step->expected);
-        print_lines('+', &outcome.lines);
-        passed = false;
-    }
-    return passed;
-}
-
 static const char *database_name(const char *path, Arena *arena)
 {
     char *name = arena_format(arena, "test_%s", basename(path));
@@ -83,7 +51,7 @@ static bool run_file(const char *path, const Options *options, Arena *arena)
         server_start(player.server);
     }
     player_begin(&player);
-    bool passed = play_script(path, &script, &player, options->fills);
+    bool passed = player_play_script(&player, path, &script, options->fills);
     player_end(&player);
     if (player.server != NULL)
         passed &= stop_server(path, player.server);

@@ -2,6 +2,7 @@
 
 #include <poll.h>
 #include <signal.h>
+#include <stdio.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -81,7 +82,7 @@ static void disconnect(Actor *actor)
     close(socket);
 }
 
-static void disconnect_all(Player *player)
+void player_disconnect(Player *player)
 {
     for (int i = 0; i < player->actors.count; i++)
         disconnect(player->actors.items[i]);
@@ -103,10 +104,10 @@ void player_begin(Player *player)
 
 void player_end(Player *player)
 {
-    disconnect_all(player);
+    player_disconnect(player);
     if (player->server == NULL)
         drop_database(player);
-    disconnect_all(player);
+    player_disconnect(player);
 }
 
 static Status play_command(Player *player, Actor *actor, const char *command, Error *err)
@@ -125,7 +126,7 @@ static Status play_command(Player *player, Actor *actor, const char *command, Er
             server_stop(player->server);
         server_start(player->server);
     }
-    disconnect_all(player);
+    player_disconnect(player);
     return STATUS_OK;
 }
 
@@ -189,7 +190,8 @@ static void collect(Player *player, Actor *actor, Outcome *outcome)
     outcome_add_word(outcome, "blocks");
 }
 
-Status player_play(Player *player, const Step *step, Outcome *outcome, Error *err)
+/* Fails if the script cannot go on. */
+static Status play_step(Player *player, const Step *step, Outcome *outcome, Error *err)
 {
     Actor *actor = find_actor(player, step->connection);
     if (step->sql != NULL && step->sql[0] == '\\')
@@ -204,4 +206,36 @@ Status player_play(Player *player, const Step *step, Outcome *outcome, Error *er
     }
     collect(player, actor, outcome);
     return STATUS_OK;
+}
+
+static void print_lines(char sign, const StringList *lines)
+{
+    for (int i = 0; i < lines->count; i++)
+        printf("    %c %s\n", sign, lines->items[i]);
+}
+
+bool player_play_script(Player *player, const char *path, Script *script, bool fills)
+{
+    bool passed = true;
+    for (Step *step = script->steps.items; step < script->steps.items + script->steps.count;
+         step++) {
+        Outcome outcome = outcome_make(&step->expected, player->arena);
+        Error err;
+        if (play_step(player, step, &outcome, &err) != STATUS_OK) {
+            printf("%s:%d: %s\n", path, step->line, err.message);
+            return false;
+        }
+        if (outcome_is_as_expected(&outcome) ||
+            (player->server == NULL && outcome_expects(&outcome, "differs")))
+            continue;
+        if (fills) {
+            step->expected = outcome.lines;
+            continue;
+        }
+        printf("%s:%d: %s\n", path, step->line, step->sql ? step->sql : "the blocked statement");
+        print_lines('-', &step->expected);
+        print_lines('+', &outcome.lines);
+        passed = false;
+    }
+    return passed;
 }

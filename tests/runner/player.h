@@ -19,5 +19,8 @@ typedef struct Player {
 void player_begin(Player *player);
 void player_end(Player *player);
 
-/* Fails if the script cannot go on. */
-Status player_play(Player *player, const Step *step, Outcome *outcome, Error *err);
+void player_disconnect(Player *player);
+
+/* Prints each step whose outcome is not the expected one, and is true if there is none. With
+ * `fills`, such an outcome becomes the step's expectation instead. */
+bool player_play_script(Player *player, const char *path, Script *script, bool fills);

@@ -15,8 +15,6 @@
 #include "tests/support/sql.h"
 #include "tests/unit/unit.h"
 
-#define ARGUMENTS(...) ((const char *const[]){__VA_ARGS__, NULL})
-
 enum {
     TELLER_COUNT = 3,
     POLL_MICROSECONDS = 2000,

@@ -10,6 +10,8 @@
 
 #include "base/arena.h"
 
+#define ARGUMENTS(...) ((const char *const[]){__VA_ARGS__, NULL})
+
 typedef struct TestServer {
     Arena arena;
     const char *root;      /* Holds the data directory, the log and the Unix socket. */
