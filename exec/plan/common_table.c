@@ -18,14 +18,9 @@ SharedRows *shared_rows_new(Planner *planner, const char *name, IntList columns)
     return shared;
 }
 
-static bool writes(const Query *query)
-{
-    return query->kind != QUERY_SELECT && query->kind != QUERY_SET_OPERATION;
-}
-
 static bool is_shared(const CommonTable *table)
 {
-    if (writes(table->query))
+    if (query_is_write(table->query))
         return true;
     if (table->reference_count == 0)
         return false;
@@ -57,7 +52,7 @@ Status plan_common_tables(Planner *planner, const Query *query, SharedRowsList *
             continue;
         SharedRows *shared = shared_rows_new(planner, (*table)->name,
                                              query_outputs(planner->arena, (*table)->query));
-        shared->must_finish = shared->is_eager = writes((*table)->query);
+        shared->must_finish = shared->is_eager = query_is_write((*table)->query);
         hash_map_put(&planner->shared_rows, bytes_make(table, sizeof *table), shared);
         TRY(plan_shared(planner, *table, shared, err));
         LIST_APPEND(planner->arena, list, shared);

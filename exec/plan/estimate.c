@@ -293,13 +293,21 @@ double estimate_selectivity(Planner *planner, ExprList conditions, ColumnSet own
     return kept;
 }
 
+double estimate_runs(Planner *planner, Ordering ordering, int count, double rows)
+{
+    double runs = 1;
+    for (int i = 0; i < count && runs < rows; i++)
+        runs *= distinct_count(planner, ordering.items[i].expr);
+    return MAX(1, MIN(runs, rows));
+}
+
 double estimate_groups(Planner *planner, KeyColumnList keys, double rows)
 {
-    double groups = 1;
-    for (int i = 0; i < keys.count && groups < rows; i++) {
-        KeyColumn key = keys.items[i];
-        groups *=
-            distinct_count(planner, expr_column(planner->arena, key.column, key.type, TYPMOD_NONE));
+    Ordering terms = {0};
+    for (int i = 0; i < keys.count; i++) {
+        Expr *key =
+            expr_column(planner->arena, keys.items[i].column, keys.items[i].type, TYPMOD_NONE);
+        LIST_APPEND(planner->arena, &terms, (OrderTerm){.expr = key});
     }
-    return MAX(1, MIN(groups, rows));
+    return estimate_runs(planner, terms, terms.count, rows);
 }

@@ -12,3 +12,6 @@ double estimate_condition(Planner *planner, Expr *condition, ColumnSet own);
 
 /* How many different keys there are among `rows` rows. */
 double estimate_groups(Planner *planner, KeyColumnList keys, double rows);
+
+/* The same for the first `count` terms of an ordering. */
+double estimate_runs(Planner *planner, Ordering ordering, int count, double rows);

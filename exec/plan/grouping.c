@@ -3,7 +3,7 @@
 #include "exec/plan/common_table.h"
 #include "exec/plan/estimate.h"
 #include "exec/plan/inspect.h"
-#include "exec/plan/join.h"
+#include "exec/plan/limit.h"
 #include "exec/plan/node.h"
 #include "exec/plan/rewrite.h"
 #include "exec/plan/select.h"
@@ -15,6 +15,7 @@ typedef struct Grouping {
     ComputedList aggregates;
     ComputedList indicators; /* Calls of GROUPING(). */
     bool needs_sorting;      /* An aggregate sorts its group's rows, so groups go one at a time. */
+    bool is_presorted;       /* The input has each group's rows together. */
 } Grouping;
 
 /* What is constant within one grouping set: the keys left out of it, and GROUPING(). */
@@ -48,10 +49,12 @@ static PlanNode *group_by(Planner *planner, const Grouping *grouping, IntList se
         LIST_APPEND(arena, &keys, grouping->key_inputs.items[set.items[i]]);
         LIST_APPEND(arena, &columns, key.column);
     }
-    bool hashes = keys.count > 0 && !grouping->needs_sorting && planner->context->enable_hashagg;
+    bool hashes = keys.count > 0 && !grouping->needs_sorting && !grouping->is_presorted &&
+                  planner->context->enable_hashagg;
+    if (!hashes && !grouping->is_presorted)
+        input = node_sort(planner, input, keys);
     PlanNode *node =
-        hashes ? node_new(planner, PLAN_HASH_AGGREGATE, input, NULL)
-               : node_new(planner, PLAN_SORTED_AGGREGATE, node_sort(planner, input, keys), NULL);
+        node_new(planner, hashes ? PLAN_HASH_AGGREGATE : PLAN_SORTED_AGGREGATE, input, NULL);
     node->keys = keys;
     node->columns = columns;
     node_provides(planner, node, column_set_of(arena, columns));
@@ -68,7 +71,8 @@ static PlanNode *group_by(Planner *planner, const Grouping *grouping, IntList se
     node->rows = estimate_groups(planner, keys, input->rows);
     if (hashes)
         node->cost += input->rows * COST_HASH_PROBE + node->rows * COST_HASH_BUILD;
-    node->startup_cost = node->cost;
+    if (!grouping->is_presorted)
+        node->startup_cost = node->cost;
     return node_project(planner, node, constants);
 }
 
@@ -131,7 +135,8 @@ static Status plan_extreme(Planner *planner, const JoinGroup *group, const Expr 
     LIST_APPEND(arena, &subplan->outputs, value.column);
     ComputedList computed = {arena_copy(arena, &value, sizeof value), 1, 1};
     Expr *one = expr_constant(arena, type_builtin(TYPE_INT8), value_integer(1));
-    subplan->root = node_limit(planner, node_project(planner, plans.ordered, computed), one, NULL);
+    subplan->root =
+        node_limit(planner, node_project(planner, plans.ordered, computed), (Limit){.count = one});
     *subquery = expr_new(arena, EXPR_SUBQUERY, call->type);
     (*subquery)->subquery.kind = SUBQUERY_SCALAR;
     (*subquery)->subquery.plan = subplan;
@@ -176,23 +181,42 @@ static Status prepare_grouping(Planner *planner, const Query *query, Grouping *g
     return STATUS_OK;
 }
 
-Status plan_grouping(Planner *planner, const Query *query, const JoinGroup *group, PlanNode **node,
-                     Error *err)
+static int key_number(const Grouping *grouping, const Expr *expr)
 {
-    Grouping grouping;
-    TRY(prepare_grouping(planner, query, &grouping, err));
-    if (grouping.keys.count == 0 && query->grouping_sets.count == 0) {
-        *node = node_one_row(planner);
-        if (query->aggregates.count == 0)
-            return STATUS_OK;
-        TRY(plan_extremes(planner, group, grouping.aggregates, node, err));
-        if (*node != NULL)
-            return STATUS_OK;
-    }
+    for (int i = 0; expr->kind == EXPR_COLUMN && i < grouping->keys.count; i++)
+        if (grouping->keys.items[i].column == expr->column)
+            return i;
+    return -1;
+}
 
-    JoinPlans plans;
-    TRY(plan_joins(planner, group, (Ordering){0}, &plans, err));
-    PlanNode *input = plan_set_calls(planner, plans.cheapest, grouping.keys);
+/* An order of the rows that has each group together, and the groups in `ordering`. Empty if there
+ * is none. */
+static Ordering order_of_rows(Arena *arena, const Grouping *grouping, Ordering ordering)
+{
+    Ordering terms = {0};
+    IntList used = {0};
+    for (int i = 0; i < ordering.count; i++) {
+        int key = key_number(grouping, ordering.items[i].expr);
+        if (key < 0)
+            return (Ordering){0};
+        LIST_APPEND(arena, &used, key);
+        LIST_APPEND(arena, &terms,
+                    (OrderTerm){grouping->keys.items[key].expr, ordering.items[i].order});
+    }
+    for (int key = 0; used.count > 0 && key < grouping->keys.count; key++) {
+        Expr *expr = grouping->keys.items[key].expr;
+        if (expr_contains_set_call(expr))
+            return (Ordering){0};
+        if (!ints_contain(used, key))
+            LIST_APPEND(arena, &terms, (OrderTerm){expr, LIST_LAST(&ordering).order});
+    }
+    return terms;
+}
+
+static PlanNode *group_rows(Planner *planner, const Query *query, Grouping grouping,
+                            PlanNode *input)
+{
+    input = plan_set_calls(planner, input, grouping.keys);
     ComputedList pending = {0};
     for (int i = 0; i < grouping.keys.count; i++) {
         Computed key = grouping.keys.items[i];
@@ -200,14 +224,39 @@ Status plan_grouping(Planner *planner, const Query *query, const JoinGroup *grou
                     key_column_for(planner, key.expr, (KeyOrder){0}, &pending));
     }
     input = node_project(planner, input, pending);
-
     if (query->grouping_sets.count > 1)
-        *node = group_by_sets(planner, query, &grouping, input);
-    else if (query->grouping_sets.count == 1)
-        *node = group_by(planner, &grouping, query->grouping_sets.items[0], input);
-    else
-        *node = group_by(planner, &grouping, column_range(planner->arena, 0, grouping.keys.count),
-                         input);
+        return group_by_sets(planner, query, &grouping, input);
+    IntList set = query->grouping_sets.count == 1
+                      ? query->grouping_sets.items[0]
+                      : column_range(planner->arena, 0, grouping.keys.count);
+    return group_by(planner, &grouping, set, input);
+}
+
+Status plan_grouping(Planner *planner, const Query *query, const JoinGroup *group,
+                     Ordering ordering, JoinPlans *plans, Error *err)
+{
+    Grouping grouping;
+    TRY(prepare_grouping(planner, query, &grouping, err));
+    if (grouping.keys.count == 0 && query->grouping_sets.count == 0) {
+        *plans = (JoinPlans){.cheapest = node_one_row(planner)};
+        if (query->aggregates.count == 0)
+            return STATUS_OK;
+        TRY(plan_extremes(planner, group, grouping.aggregates, &plans->cheapest, err));
+        if (plans->cheapest != NULL)
+            return STATUS_OK;
+    }
+
+    Ordering row_order = {0};
+    if (query->grouping_sets.count == 0)
+        row_order = order_of_rows(planner->arena, &grouping, ordering);
+    JoinPlans joins;
+    TRY(plan_joins(planner, group, row_order, &joins, err));
+    *plans = (JoinPlans){.cheapest = group_rows(planner, query, grouping, joins.cheapest)};
+    if (joins.ordered != NULL && joins.presorted == row_order.count) {
+        grouping.is_presorted = true;
+        plans->ordered = group_rows(planner, query, grouping, joins.ordered);
+        plans->presorted = ordering.count;
+    }
     for (int i = 0; i < grouping.keys.count; i++)
         planner_column(planner, grouping.keys.items[i].column)->definition =
             grouping.keys.items[i].expr;

@@ -33,8 +33,9 @@ typedef struct Step {
     Method method;
     PlanNode *node; /* The item's. */
     double joined_rows;
-    double rows; /* After filters. */
-    double cost; /* Infinite if there is no such way. */
+    double rows;         /* After filters. */
+    double cost;         /* Infinite if there is no such way. */
+    const Index *unique; /* Proves that a row finds at most one match in the item; or NULL. */
 } Step;
 
 /* Which side of the edge is a hash key of `item`, with the other side one of `joined`; or -1. */
@@ -73,6 +74,14 @@ static double join_rows(JoinKind join, double outer_rows, double matches_per_row
     default:
         return outer_rows * matches_per_row;
     }
+}
+
+/* If `node` is a scan that finds one row at most, the index that sees to that. */
+static const Index *unique_index_of(const PlanNode *node)
+{
+    if (node == NULL || node->kind != PLAN_SCAN || node->scan.probes.count != 1)
+        return NULL;
+    return node->scan.probes.items[0].is_point ? node->scan.probes.items[0].index : NULL;
 }
 
 /* The cheapest way to join `item` after `previous`. Only loops keep the order of the rows. */
@@ -116,6 +125,7 @@ static Status next_step(JoinGraph *graph, const Step *previous, int item, bool k
     TRY(join_graph_lookup(graph, joined, item, &lookup, err));
     if (lookup != NULL)
         consider(step, METHOD_LOOKUP, lookup, loop_penalty + outer_rows * lookup->cost);
+    step->unique = unique_index_of(lookup);
     step->cost += previous->cost + step->joined_rows * COST_ROW;
     return STATUS_OK;
 }
@@ -144,7 +154,8 @@ static Step step_from(int item, Method method, PlanNode *node)
 {
     if (node == NULL)
         return (Step){.cost = INFINITY};
-    return (Step){NULL, item_bit(item), item, method, node, node->rows, node->rows, node->cost};
+    return (Step){NULL,       item_bit(item), item,       method, node,
+                  node->rows, node->rows,     node->cost, NULL};
 }
 
 static Step first_step(const JoinGraph *graph, int item)
@@ -213,9 +224,8 @@ static Status search_greedily(JoinGraph *graph, const Step **best, Error *err)
     return extend_greedily(graph, false, best, err);
 }
 
-/* An equality with one side on each input becomes a key. */
-static PlanNode *hash_join(Planner *planner, JoinKind kind, PlanNode *probe, PlanNode *build,
-                           ExprList conditions)
+PlanNode *plan_hash_join(Planner *planner, JoinKind kind, PlanNode *probe, PlanNode *build,
+                         ExprList conditions)
 {
     Arena *arena = planner->arena;
     PlanNode *inputs[] = {probe, build};
@@ -272,10 +282,10 @@ static PlanNode *join_node(const JoinGraph *graph, const Step *step, PlanNode *j
     case METHOD_LOOKUP:
         return node_nested_loop(planner, kind, joined, step->node, (ExprList){0});
     case METHOD_HASH:
-        return hash_join(planner, kind, joined, step->node, conditions);
+        return plan_hash_join(planner, kind, joined, step->node, conditions);
     case METHOD_HASH_SWAPPED:
-        return hash_join(planner, kind == JOIN_LEFT ? JOIN_RIGHT : kind, step->node, joined,
-                         conditions);
+        return plan_hash_join(planner, kind == JOIN_LEFT ? JOIN_RIGHT : kind, step->node, joined,
+                              conditions);
     default: {
         PlanNode *inner = vertex->lateral != 0 ? step->node : node_materialize(planner, step->node);
         return node_nested_loop(planner, kind, joined, inner, conditions);
@@ -288,6 +298,7 @@ static PlanNode *build_steps(const JoinGraph *graph, const Step *step)
     if (step->previous == NULL)
         return step->node;
     PlanNode *node = join_node(graph, step, build_steps(graph, step->previous));
+    node->join.unique = step->unique;
     node->rows = step->joined_rows;
     node->cost = step->cost;
     ExprList filters =
@@ -301,28 +312,42 @@ static PlanNode *build(const JoinGraph *graph, const Step *last)
     return node_gate(graph->planner, node, graph->gate);
 }
 
-static Status plan_ordered(JoinGraph *graph, Ordering ordering, PlanNode **node, Error *err)
+/* The scan that gives the most leading terms of `ordering`, which it cuts down to those. */
+static PlanNode *ordered_scan(Planner *planner, const Vertex *vertex, Ordering *ordering)
 {
-    for (int item = 0; item < graph->vertices.count; item++) {
-        const Vertex *vertex = &graph->vertices.items[item];
-        const Table *table = vertex->item.table;
-        if (table == NULL || vertex->item.join != JOIN_INNER)
-            continue;
-        bool is_ours = true;
-        for (int i = 0; i < ordering.count && is_ours; i++)
-            is_ours = !expr_has_side_effects(ordering.items[i].expr) &&
-                      column_set_covers(table->columns, expr_columns(graph->planner->arena,
-                                                                     ordering.items[i].expr));
-        Step first = step_from(
-            item, METHOD_FIRST,
-            is_ours ? access_ordered(graph->planner, table, vertex->conditions, ordering) : NULL);
-        if (first.node != NULL) {
-            const Step *last = &first;
-            TRY(extend_greedily(graph, true, &last, err));
-            *node = build(graph, last);
-            break;
+    const Table *table = vertex->item.table;
+    if (table == NULL || vertex->item.join != JOIN_INNER)
+        return NULL;
+    for (int i = 0; i < ordering->count; i++) {
+        const Expr *expr = ordering->items[i].expr;
+        if (expr_has_side_effects(expr) ||
+            !column_set_covers(table->columns, expr_columns(planner->arena, expr)))
+            ordering->count = i;
+    }
+    for (; ordering->count > 0; ordering->count--) {
+        PlanNode *scan = access_ordered(planner, table, vertex->conditions, *ordering);
+        if (scan != NULL)
+            return scan;
+    }
+    return NULL;
+}
+
+static Status plan_ordered(JoinGraph *graph, Ordering ordering, JoinPlans *plans, Error *err)
+{
+    Step first = {0};
+    for (int item = 0; item < graph->vertices.count && plans->presorted < ordering.count; item++) {
+        Ordering given = ordering;
+        PlanNode *scan = ordered_scan(graph->planner, &graph->vertices.items[item], &given);
+        if (scan != NULL && given.count > plans->presorted) {
+            first = step_from(item, METHOD_FIRST, scan);
+            plans->presorted = given.count;
         }
     }
+    if (first.node == NULL)
+        return STATUS_OK;
+    const Step *last = &first;
+    TRY(extend_greedily(graph, true, &last, err));
+    plans->ordered = build(graph, last);
     return STATUS_OK;
 }
 
@@ -340,7 +365,7 @@ Status plan_joins(Planner *planner, const JoinGroup *group, Ordering ordering, J
     if (!(best->cost < INFINITY))
         return error_raise(err, SQLSTATE_STATEMENT_TOO_COMPLEX, "the joins are too costly to plan");
     *plans = (JoinPlans){.cheapest = build(&graph, best)};
-    return ordering.count > 0 ? plan_ordered(&graph, ordering, &plans->ordered, err) : STATUS_OK;
+    return plan_ordered(&graph, ordering, plans, err);
 }
 
 Status plan_full_join(Planner *planner, const JoinGroup *left, const JoinGroup *right,
@@ -350,7 +375,7 @@ Status plan_full_join(Planner *planner, const JoinGroup *left, const JoinGroup *
     TRY(plan_joins(planner, left, (Ordering){0}, &sides[0], err));
     TRY(plan_joins(planner, right, (Ordering){0}, &sides[1], err));
     int smaller = sides[1].cheapest->rows <= sides[0].cheapest->rows;
-    *node = hash_join(planner, JOIN_FULL, sides[!smaller].cheapest, sides[smaller].cheapest,
-                      conditions);
+    *node = plan_hash_join(planner, JOIN_FULL, sides[!smaller].cheapest, sides[smaller].cheapest,
+                           conditions);
     return STATUS_OK;
 }

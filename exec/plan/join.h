@@ -9,11 +9,16 @@
 
 typedef struct JoinPlans {
     PlanNode *cheapest;
-    PlanNode *ordered; /* Yields the ordering asked for without a sort. May be NULL. */
+    PlanNode *ordered; /* Needs no sort for the first terms of the ordering. May be NULL. */
+    int presorted;     /* How many terms. */
 } JoinPlans;
 
 Status plan_joins(Planner *planner, const JoinGroup *group, Ordering ordering, JoinPlans *plans,
                   Error *err);
+
+/* Each equality with one side on each input becomes a key. */
+PlanNode *plan_hash_join(Planner *planner, JoinKind kind, PlanNode *probe, PlanNode *build,
+                         ExprList conditions);
 
 Status plan_full_join(Planner *planner, const JoinGroup *left, const JoinGroup *right,
                       ExprList conditions, PlanNode **node, Error *err);

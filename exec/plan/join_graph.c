@@ -1,5 +1,6 @@
 #include "exec/plan/join_graph.h"
 
+#include "exec/plan/correlated.h"
 #include "exec/plan/estimate.h"
 #include "exec/plan/inspect.h"
 #include "exec/plan/join.h"
@@ -115,6 +116,9 @@ Status join_graph_build(Planner *planner, const JoinGroup *group, JoinGraph *gra
     for (int i = 0; i < graph->vertices.count; i++) {
         Vertex *vertex = &graph->vertices.items[i];
         TRY(plan_item(planner, &vertex->item, vertex->conditions, &vertex->node, err));
+        if (vertex->item.table != NULL)
+            vertex->node =
+                plan_correlated(planner, vertex->item.table, vertex->conditions, vertex->node);
         vertex->lateral = items_among(graph, vertex->node->outer) & ~item_bit(i);
         vertex->required |= vertex->lateral;
     }

@@ -6,7 +6,7 @@ enum {
     SET_FUNCTION_ROWS = 100
 };
 
-void node_add_input(Planner *planner, PlanNode *node, PlanNode *input)
+static void add_input(Planner *planner, PlanNode *node, PlanNode *input)
 {
     Arena *arena = planner->arena;
     LIST_APPEND(arena, &node->inputs, input);
@@ -21,13 +21,13 @@ PlanNode *node_new(Planner *planner, PlanKind kind, PlanNode *first, PlanNode *s
     PlanNode *node = ARENA_NEW(planner->arena, PlanNode);
     node->kind = kind;
     if (first != NULL) {
-        node_add_input(planner, node, first);
+        add_input(planner, node, first);
         node->rows = first->rows;
         node->startup_cost = first->startup_cost;
         node->cost = first->cost + first->rows * COST_ROW;
     }
     if (second != NULL)
-        node_add_input(planner, node, second);
+        add_input(planner, node, second);
     return node;
 }
 

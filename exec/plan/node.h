@@ -5,7 +5,6 @@
 
 /* A node starts with its first input's estimates. Either input may be NULL. */
 PlanNode *node_new(Planner *planner, PlanKind kind, PlanNode *first, PlanNode *second);
-void node_add_input(Planner *planner, PlanNode *node, PlanNode *input);
 
 /* Declare all that a node provides before what it uses: the rest counts as coming from outside. */
 void node_provides(Planner *planner, PlanNode *node, ColumnSet columns);

@@ -25,6 +25,7 @@ typedef enum PlanKind {
     PLAN_PROJECT,
     PLAN_NESTED_LOOP, /* Starts inputs[1] anew for each row of inputs[0]. */
     PLAN_HASH_JOIN,   /* Builds on inputs[1], and probes with inputs[0]. */
+    PLAN_ADAPTIVE,    /* Two ways to the same rows: inputs[1] pays only if it is started often. */
     PLAN_MATERIALIZE,
     PLAN_SORT,
     PLAN_HASH_DISTINCT, /* These two yield the first row for each key. */
@@ -171,6 +172,8 @@ struct PlanNode {
         struct {
             JoinKind kind; /* inputs[0] is the left side. */
             KeyColumnList build_keys;
+            bool keeps_order;    /* A row's matches come in the order that they were built in. */
+            const Index *unique; /* If set, a row of the side that is kept has one match at most. */
         } join;
 
         struct {
@@ -182,6 +185,7 @@ struct PlanNode {
             Expr *count;
             Expr *offset;
             bool with_ties;
+            bool yields_skipped; /* The offset only adds to the count. */
         } limit;
 
         /* Of an append or a recursive union, which drops duplicates unless `keeps_duplicates`. */

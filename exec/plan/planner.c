@@ -92,10 +92,27 @@ static ColumnSet needed_from_input(Planner *planner, const PlanNode *node, int i
     return column_set_union(arena, needed, node->reads);
 }
 
+/* An outer join that can neither repeat a row nor add to it anything that is read does nothing. */
+static bool drop_idle_join(Planner *planner, PlanNode *node, ColumnSet needed)
+{
+    if ((node->kind != PLAN_NESTED_LOOP && node->kind != PLAN_HASH_JOIN) ||
+        node->join.unique == NULL ||
+        (node->join.kind != JOIN_LEFT && node->join.kind != JOIN_RIGHT) || node->has_side_effects)
+        return false;
+    int kept = node->join.kind == JOIN_RIGHT;
+    if (column_set_overlaps(needed, node->inputs.items[1 - kept]->provides))
+        return false;
+    LIST_APPEND(planner->arena, &planner->plan->indexes, node->join.unique->tree);
+    *node = *node->inputs.items[kept];
+    return true;
+}
+
 /* Tells each node of the chosen plan which of its columns are read above it. */
 static Status finish_node(Planner *planner, PlanNode *node, ColumnSet needed, Error *err)
 {
     TRY(stack_check(err));
+    while (drop_idle_join(planner, node, needed))
+        continue;
     note_shape(planner, node);
     node->carried = column_set_common(planner->arena, needed, node->provides);
     if (node->kind == PLAN_PROJECT)
@@ -137,11 +154,6 @@ Status plan_statement(Context *context, const BoundStatement *statement, const P
 bool plan_depends_on_parameters(const Plan *plan)
 {
     return plan->depends_on_parameters && plan->statement->parameter_types.count > 0;
-}
-
-double plan_cost(const Plan *plan)
-{
-    return plan->root->cost;
 }
 
 uint64_t plan_shape(const Plan *plan)

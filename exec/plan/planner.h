@@ -21,8 +21,6 @@ Status plan_statement(Context *context, const BoundStatement *statement, const P
 /* False if no values of the parameters could have led to a better plan. */
 bool plan_depends_on_parameters(const Plan *plan);
 
-double plan_cost(const Plan *plan);
-
 /* Equal for plans with the same operators and access paths. */
 uint64_t plan_shape(const Plan *plan);
 

@@ -250,6 +250,8 @@ bool probe_orient(const IndexShape *shape, Ordering ordering, IndexProbe *probe)
             continue;
         while (is_pinned(probe, key))
             key++;
+        if (key == shape->keys.count && shape->index->is_primary && !shape->index->is_deferrable)
+            break; /* No two rows get this far without differing. */
         if (key == shape->keys.count || !is_key(term.expr, shape->keys.items[key]))
             return false;
         KeyOrder stored = shape->index->keys[key++].order;

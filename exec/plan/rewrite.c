@@ -5,6 +5,10 @@
 #include "exec/plan/subplan.h"
 #include "exec/run/executor.h"
 
+enum {
+    FACTORS_MAX = 32, /* Keeps the search for them linear. */
+};
+
 Expr *expr_shallow_copy(Arena *arena, const Expr *expr)
 {
     Expr *copy = arena_copy(arena, expr, sizeof *expr);
@@ -84,6 +88,66 @@ static Expr *negate(Arena *arena, Expr *expr)
     return negated;
 }
 
+static ExprList conjuncts_of(Expr **expr)
+{
+    return (*expr)->kind == EXPR_AND ? (*expr)->args : (ExprList){expr, 1, 0};
+}
+
+static bool lists(ExprList exprs, const Expr *wanted)
+{
+    for (int i = 0; i < exprs.count; i++)
+        if (!expr_contains(exprs.items[i], EXPR_SUBQUERY) && expr_equal(exprs.items[i], wanted))
+            return true;
+    return false;
+}
+
+/* `operands` is not empty. */
+static Expr *combine(Arena *arena, ExprKind kind, ExprList operands)
+{
+    if (operands.count == 1)
+        return operands.items[0];
+    Expr *expr = expr_new(arena, kind, type_builtin(TYPE_BOOL));
+    expr->args = operands;
+    return expr;
+}
+
+/* Only what cannot fail, since it may have been guarded by a condition before it in its arm. */
+static ExprList common_conjuncts(Arena *arena, ExprList arms)
+{
+    ExprList common = {0};
+    ExprList first = conjuncts_of(&arms.items[0]);
+    for (int i = 0; i < MIN(first.count, FACTORS_MAX); i++) {
+        int arm = 1;
+        while (arm < arms.count && lists(conjuncts_of(&arms.items[arm]), first.items[i]))
+            arm++;
+        if (arm == arms.count && expr_is_leakproof(first.items[i]) &&
+            !expr_has_side_effects(first.items[i]))
+            LIST_APPEND(arena, &common, first.items[i]);
+    }
+    return common;
+}
+
+/* (a AND b) OR (a AND c) becomes a AND (b OR c), where an index or a join can use `a`. */
+static Expr *factor(Arena *arena, ExprList either)
+{
+    ExprList common = common_conjuncts(arena, either);
+    if (common.count == 0)
+        return combine(arena, EXPR_OR, either);
+    ExprList arms = {0};
+    for (int i = 0; i < either.count; i++) {
+        ExprList all = conjuncts_of(&either.items[i]);
+        ExprList rest = {0};
+        for (int j = 0; j < all.count; j++)
+            if (!lists(common, all.items[j]))
+                LIST_APPEND(arena, &rest, all.items[j]);
+        if (rest.count == 0)
+            return combine(arena, EXPR_AND, common);
+        LIST_APPEND(arena, &arms, combine(arena, EXPR_AND, rest));
+    }
+    LIST_APPEND(arena, &common, combine(arena, EXPR_OR, arms));
+    return combine(arena, EXPR_AND, common);
+}
+
 /* The next three stop at an operand that settles the result: those after it must not be
  * computed, since they might fail. */
 
@@ -91,23 +155,26 @@ static Status rewrite_logic(Planner *planner, const Expr *expr, Expr **prepared,
 {
     Arena *arena = planner->arena;
     bool deciding = expr->kind == EXPR_OR;
-    Expr *result = expr_new(arena, expr->kind, expr->type);
+    ExprList kept = {0};
     for (int i = 0; i < expr->args.count; i++) {
         Expr *operand;
         TRY(rewrite_expr(planner, expr->args.items[i], &operand, err));
         if (operand->kind == expr->kind) {
             for (int j = 0; j < operand->args.count; j++)
-                LIST_APPEND(arena, &result->args, operand->args.items[j]);
+                LIST_APPEND(arena, &kept, operand->args.items[j]);
         } else if (!is_constant(operand) || is_null(operand)) {
-            LIST_APPEND(arena, &result->args, operand);
+            LIST_APPEND(arena, &kept, operand);
         } else if (operand->constant.integer == deciding) {
             *prepared = operand;
             return STATUS_OK;
         }
     }
-    *prepared = result->args.count == 0   ? constant_like(planner, expr, value_bool(!deciding))
-                : result->args.count == 1 ? result->args.items[0]
-                                          : result;
+    if (kept.count == 0)
+        *prepared = constant_like(planner, expr, value_bool(!deciding));
+    else if (kept.count > 1 && expr->kind == EXPR_OR)
+        *prepared = factor(arena, kept);
+    else
+        *prepared = combine(arena, expr->kind, kept);
     return STATUS_OK;
 }
 

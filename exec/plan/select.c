@@ -6,12 +6,12 @@
 #include "exec/plan/grouping.h"
 #include "exec/plan/inspect.h"
 #include "exec/plan/join.h"
+#include "exec/plan/limit.h"
 #include "exec/plan/modify.h"
 #include "exec/plan/node.h"
+#include "exec/plan/pushdown.h"
 #include "exec/plan/rewrite.h"
 #include "exec/plan/set_operation.h"
-
-#define UNKNOWN_LIMIT_FRACTION 0.1
 
 IntList query_outputs(Arena *arena, const Query *query)
 {
@@ -54,38 +54,6 @@ Status prepare_targets(Planner *planner, const Query *query, ComputedList *targe
     return STATUS_OK;
 }
 
-/* The fraction of its input's `rows` that a limit reads. */
-static double limit_fraction(Planner *planner, const Expr *count, const Expr *offset, double rows)
-{
-    if (count == NULL || (count->kind == EXPR_CONSTANT && count->constant.is_null))
-        return 1;
-    if (count->kind != EXPR_CONSTANT || (offset != NULL && offset->kind != EXPR_CONSTANT)) {
-        planner->plan->depends_on_parameters = true;
-        return UNKNOWN_LIMIT_FRACTION;
-    }
-    double wanted =
-        (double)count->constant.integer + (offset ? (double)offset->constant.integer : 0);
-    return MIN(1, MAX(1, wanted) / MAX(1, rows));
-}
-
-static double partial_cost(const PlanNode *node, double fraction)
-{
-    return node->startup_cost + MAX(0, node->cost - node->startup_cost) * fraction;
-}
-
-PlanNode *node_limit(Planner *planner, PlanNode *input, Expr *count, Expr *offset)
-{
-    PlanNode *node = node_new(planner, PLAN_LIMIT, input, NULL);
-    node->limit.count = count;
-    node->limit.offset = offset;
-    node_uses(planner, node, count);
-    node_uses(planner, node, offset);
-    double fraction = limit_fraction(planner, count, offset, input->rows);
-    node->rows = MAX(1, input->rows * fraction);
-    node->cost = partial_cost(input, fraction);
-    return node;
-}
-
 void node_rechecks(Planner *planner, PlanNode *node, const Recheck *recheck)
 {
     for (int i = 0; i < recheck->outer_joins.count; i++)
@@ -98,10 +66,9 @@ typedef struct Stages {
     Planner *planner;
     const Query *query;
     ComputedList targets;
-    Expr *count;
-    Expr *offset;
+    Limit limit;
     PlanNode *node;
-    bool is_ordered;     /* Rows already come as ORDER BY asks. */
+    int presorted;       /* Rows already come in the order of this many keys of sort_keys_of(). */
     KeyColumnList order; /* Where the keys of ORDER BY are, once they are computed. */
     TableRowsList locked;
     Recheck recheck;
@@ -133,30 +100,53 @@ static bool sorts_by(SortKeyList order, int target)
     return false;
 }
 
+/* ORDER BY, and then the other keys of DISTINCT, so that duplicates are neighbours. */
+static SortKeyList sort_keys_of(Arena *arena, const Query *query)
+{
+    SortKeyList order = query->order;
+    order.capacity = 0; /* Appending must not touch the original. */
+    for (int i = 0; i < query->distinct_on.count; i++)
+        if (!sorts_by(order, query->distinct_on.items[i]))
+            LIST_APPEND(arena, &order, (SortKey){.index = query->distinct_on.items[i]});
+    return order;
+}
+
+/* Where rows come in the order of the first keys, only those up to the limit need sorting, and
+ * those that tie with the last of them. */
+static void add_sort(Stages *stages, SortKeyList order)
+{
+    Planner *planner = stages->planner;
+    stages->order = compute_keys(stages, order);
+    if (stages->presorted > 0) {
+        stages->node = node_limit(planner, stages->node, stages->limit);
+        stages->node->limit.yields_skipped = true;
+        node_limit_add_ties(planner, stages->node,
+                            (KeyColumnList){stages->order.items, stages->presorted, 0});
+    }
+    stages->node = node_sort(planner, stages->node, stages->order);
+}
+
 static void add_distinct_and_order(Stages *stages)
 {
     Planner *planner = stages->planner;
     const Query *query = stages->query;
+    SortKeyList order = sort_keys_of(planner->arena, query);
+    bool is_ordered = stages->presorted == order.count;
     SortKeyList distinct = {0};
-    SortKeyList order = query->order;
-    order.capacity = 0; /* Appending must not touch the original. */
-    for (int i = 0; i < query->distinct_on.count; i++) {
-        SortKey key = {.index = query->distinct_on.items[i]};
-        LIST_APPEND(planner->arena, &distinct, key);
-        if (query->is_distinct_on && !sorts_by(order, key.index))
-            LIST_APPEND(planner->arena, &order, key);
-    }
+    for (int i = 0; i < query->distinct_on.count; i++)
+        LIST_APPEND(planner->arena, &distinct, (SortKey){.index = query->distinct_on.items[i]});
     KeyColumnList distinct_keys = compute_keys(stages, distinct);
     double groups = estimate_groups(planner, distinct_keys, stages->node->rows);
-    if (distinct.count > 0 && !query->is_distinct_on)
+
+    bool hashes = distinct.count > 0 && !query->is_distinct_on && !is_ordered;
+    if (hashes)
         stages->node =
             node_distinct(planner, PLAN_HASH_DISTINCT, stages->node, distinct_keys, groups);
-
-    if (!stages->is_ordered || query->with_ties)
+    if (!is_ordered)
+        add_sort(stages, hashes ? query->order : order);
+    else if (query->with_ties)
         stages->order = compute_keys(stages, order);
-    if (!stages->is_ordered)
-        stages->node = node_sort(planner, stages->node, stages->order);
-    if (query->is_distinct_on)
+    if (distinct.count > 0 && !hashes)
         stages->node =
             node_distinct(planner, PLAN_SORTED_DISTINCT, stages->node, distinct_keys, groups);
 }
@@ -178,74 +168,65 @@ static void add_row_locks(Stages *stages)
 
 static void add_limit(Stages *stages)
 {
-    if (stages->count == NULL && stages->offset == NULL)
+    if (stages->limit.count == NULL && stages->limit.offset == NULL)
         return;
-    stages->node = node_limit(stages->planner, stages->node, stages->count, stages->offset);
-    if (stages->query->with_ties) {
-        stages->node->limit.with_ties = true;
-        stages->node->keys = (KeyColumnList){stages->order.items, stages->query->order.count, 0};
-        node_reads_keys(stages->planner, stages->node, stages->node->keys);
-    }
+    stages->node = node_limit(stages->planner, stages->node, stages->limit);
+    if (stages->query->with_ties)
+        node_limit_add_ties(stages->planner, stages->node,
+                            (KeyColumnList){stages->order.items, stages->query->order.count, 0});
 }
 
-/* Joins, through an index that gives ORDER BY if that beats a sort for the rows that are read. */
-static Status join_for_order(Stages *stages, const JoinGroup *group, Error *err)
+/* The order in which it would help to get the joined or grouped rows. May be empty. */
+static Ordering useful_ordering(const Stages *stages)
+{
+    const Query *query = stages->query;
+    Ordering ordering = {0};
+    if (query->order.count == 0 || query->window_calls.count > 0 ||
+        query->has_set_returning_targets)
+        return ordering;
+    SortKeyList order = sort_keys_of(stages->planner->arena, query);
+    for (const SortKey *key = order.items; key < order.items + order.count; key++)
+        LIST_APPEND(stages->planner->arena, &ordering,
+                    (OrderTerm){stages->targets.items[key->index].expr, key->order});
+    return ordering;
+}
+
+/* Whether the limit can be applied before the sort too: no later stage drops rows. */
+static bool can_limit_early(const Stages *stages)
+{
+    Limit limit = stages->limit;
+    return limit.count != NULL && !expr_has_side_effects(limit.count) &&
+           (limit.offset == NULL || !expr_has_side_effects(limit.offset)) &&
+           stages->query->distinct_on.count == 0 && stages->locked.count == 0;
+}
+
+/* Takes the plan that an index orders, if that beats a sort for the rows that are read. */
+static void choose_plan(Stages *stages, Ordering ordering, JoinPlans plans)
 {
     Planner *planner = stages->planner;
     const Query *query = stages->query;
-    Ordering ordering = {0};
-    if (query->window_calls.count == 0 && query->distinct_on.count == 0 &&
-        !query->has_set_returning_targets)
-        for (int i = 0; i < query->order.count; i++) {
-            SortKey key = query->order.items[i];
-            LIST_APPEND(planner->arena, &ordering,
-                        (OrderTerm){stages->targets.items[key.index].expr, key.order});
-        }
-    JoinPlans plans;
-    TRY(plan_joins(planner, group, ordering, &plans, err));
-    if (plans.ordered != NULL) {
-        double fraction =
-            limit_fraction(planner, stages->count, stages->offset, plans.ordered->rows);
-        double sorting = plans.cheapest->cost + plans.cheapest->rows * COST_SORT_ROW;
-        stages->is_ordered = partial_cost(plans.ordered, fraction) <= sorting;
-    }
-    stages->node = stages->is_ordered ? plans.ordered : plans.cheapest;
-    return STATUS_OK;
-}
+    stages->node = plans.cheapest;
+    bool is_partial = plans.presorted < ordering.count;
+    if (plans.ordered == NULL || (is_partial && !can_limit_early(stages)))
+        return;
 
-/* Restates a condition on the columns of `computed` in terms of their expressions, so that it can
- * be applied a stage earlier. NULL if it must not be: it reads one of `barred`, say. */
-static Expr *push_through(Arena *arena, Expr *condition, ComputedList computed, ColumnSet barred)
-{
-    if (expr_contains(condition, EXPR_SUBQUERY) || expr_has_side_effects(condition))
-        return NULL;
-    ColumnSet columns = expr_columns(arena, condition);
-    if (column_set_overlaps(columns, barred))
-        return NULL;
-    for (int i = 0; i < computed.count; i++) {
-        const Expr *expr = computed.items[i].expr;
-        if (column_set_has(columns, computed.items[i].column) &&
-            (expr_contains(expr, EXPR_SUBQUERY) || expr_contains_set_call(expr) ||
-             expr_has_side_effects(expr)))
-            return NULL;
+    double rows = plans.ordered->rows;
+    double results = rows;
+    if (query->distinct_on.count > 0)
+        results =
+            estimate_runs(planner, ordering, MIN(ordering.count, query->distinct_on.count), rows);
+    double fraction = limit_fraction(planner, stages->limit, results);
+    if (is_partial)
+        fraction = MIN(1, fraction + 1 / estimate_runs(planner, ordering, plans.presorted, rows));
+    double cost =
+        partial_cost(plans.ordered, fraction) + is_partial * fraction * rows * COST_SORT_ROW;
+    double sorting = query->is_distinct_on
+                         ? rows * COST_SORT_ROW
+                         : results * COST_SORT_ROW + (rows - results) * COST_HASH_PROBE;
+    if (cost <= plans.cheapest->cost + sorting) {
+        stages->node = plans.ordered;
+        stages->presorted = plans.presorted;
     }
-    return expr_substitute(arena, condition, computed);
-}
-
-/* Moves what it can from `*conditions` to `*earlier`. */
-static Status push_conditions(Planner *planner, ExprList *conditions, ComputedList computed,
-                              ColumnSet barred, ExprList *earlier, Error *err)
-{
-    ExprList kept = {0};
-    for (int i = 0; i < conditions->count; i++) {
-        Expr *pushed = push_through(planner->arena, conditions->items[i], computed, barred);
-        if (pushed != NULL)
-            TRY(rewrite_condition(planner, pushed, earlier, err));
-        else
-            LIST_APPEND(planner->arena, &kept, conditions->items[i]);
-    }
-    *conditions = kept;
-    return STATUS_OK;
 }
 
 static PlanNode *filter(Planner *planner, PlanNode *input, ExprList conditions)
@@ -254,10 +235,9 @@ static PlanNode *filter(Planner *planner, PlanNode *input, ExprList conditions)
                        estimate_selectivity(planner, conditions, input->provides));
 }
 
-static Status group_and_filter(Stages *stages, JoinGroup *group, ExprList having, Error *err)
+static Status group_and_filter(Planner *planner, const Query *query, JoinGroup *group,
+                               ExprList having, Ordering ordering, JoinPlans *plans, Error *err)
 {
-    Planner *planner = stages->planner;
-    const Query *query = stages->query;
     TRY(rewrite_condition(planner, query->having, &having, err));
     if (query->group_keys.count > 0 && query->grouping_sets.count == 0) {
         IntList aggregates = {0};
@@ -268,16 +248,11 @@ static Status group_and_filter(Stages *stages, JoinGroup *group, ExprList having
                             column_set_of(planner->arena, aggregates), &where, err));
         join_group_require(planner, group, where);
     }
-    TRY(plan_grouping(planner, query, group, &stages->node, err));
-    stages->node = filter(planner, stages->node, having);
+    TRY(plan_grouping(planner, query, group, ordering, plans, err));
+    plans->cheapest = filter(planner, plans->cheapest, having);
+    if (plans->ordered != NULL)
+        plans->ordered = filter(planner, plans->ordered, having);
     return STATUS_OK;
-}
-
-/* Whether dropping rows early leaves the query's other rows as they were. */
-static bool accepts_conditions(const Query *query)
-{
-    return query->limit == NULL && query->offset == NULL && query->window_calls.count == 0 &&
-           !query->is_distinct_on;
 }
 
 static Status plan_select(Stages *stages, ExprList *conditions, Error *err)
@@ -292,15 +267,17 @@ static Status plan_select(Stages *stages, ExprList *conditions, Error *err)
     TRY(prepare_targets(planner, query, &stages->targets, err));
 
     ExprList earlier = {0};
-    if (accepts_conditions(query))
-        TRY(push_conditions(planner, conditions, stages->targets, (ColumnSet){0}, &earlier, err));
+    TRY(push_into_query(planner, query, conditions, stages->targets, &earlier, err));
+    Ordering ordering = useful_ordering(stages);
+    JoinPlans plans;
     if (query->is_grouped) {
-        TRY(group_and_filter(stages, &group, earlier, err));
+        TRY(group_and_filter(planner, query, &group, earlier, ordering, &plans, err));
     } else {
         join_group_require(planner, &group, earlier);
         join_group_claims(planner, &group, &stages->locked, &stages->recheck);
-        TRY(join_for_order(stages, &group, err));
+        TRY(plan_joins(planner, &group, ordering, &plans, err));
     }
+    choose_plan(stages, ordering, plans);
     TRY(plan_windows(planner, query, &stages->node, err));
     if (query->has_set_returning_targets)
         stages->node = plan_set_calls(planner, stages->node, stages->targets);
@@ -314,24 +291,11 @@ static Status plan_compound(Stages *stages, ExprList *conditions, Error *err)
 {
     Planner *planner = stages->planner;
     ExprList earlier = {0};
-    if (accepts_conditions(stages->query))
-        TRY(push_conditions(planner, conditions, (ComputedList){0}, (ColumnSet){0}, &earlier, err));
+    TRY(push_into_query(planner, stages->query, conditions, (ComputedList){0}, &earlier, err));
     TRY(plan_set_operation(planner, stages->query, earlier, &stages->node, err));
     TRY(prepare_targets(planner, stages->query, &stages->targets, err));
     add_distinct_and_order(stages);
     return STATUS_OK;
-}
-
-static ExprList take_leaky(Planner *planner, ExprList *conditions)
-{
-    ExprList leaky = {0};
-    ExprList rest = {0};
-    for (int i = 0; i < conditions->count; i++) {
-        ExprList *list = expr_is_leakproof(conditions->items[i]) ? &rest : &leaky;
-        LIST_APPEND(planner->arena, list, conditions->items[i]);
-    }
-    *conditions = rest;
-    return leaky;
 }
 
 Status plan_query(Planner *planner, const Query *query, ExprList conditions, PlanNode **node,
@@ -345,9 +309,10 @@ Status plan_query(Planner *planner, const Query *query, ExprList conditions, Pla
     SharedRowsList shared;
     Stages stages = {.planner = planner, .query = query};
     TRY(plan_common_tables(planner, query, &shared, err));
-    TRY(rewrite_expr(planner, query->limit, &stages.count, err));
-    TRY(rewrite_expr(planner, query->offset, &stages.offset, err));
-    ExprList barred = query->is_barrier ? take_leaky(planner, &conditions) : (ExprList){0};
+    TRY(rewrite_expr(planner, query->limit, &stages.limit.count, err));
+    TRY(rewrite_expr(planner, query->offset, &stages.limit.offset, err));
+    ExprList barred =
+        query->is_barrier ? take_leaky_conditions(planner, &conditions) : (ExprList){0};
     if (query->kind == QUERY_SELECT)
         TRY(plan_select(&stages, &conditions, err));
     else if (query->kind == QUERY_SET_OPERATION)

@@ -18,7 +18,5 @@ bool query_locks_rows(const Query *query);
 /* Replaces the set-returning calls in `computed` by columns, which the nodes it adds fill. */
 PlanNode *plan_set_calls(Planner *planner, PlanNode *input, ComputedList computed);
 
-PlanNode *node_limit(Planner *planner, PlanNode *input, Expr *count, Expr *offset);
-
 /* Declares that the node reads all that `recheck` needs. */
 void node_rechecks(Planner *planner, PlanNode *node, const Recheck *recheck);

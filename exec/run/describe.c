@@ -220,6 +220,7 @@ static const char *node_type(const PlanNode *node)
         [PLAN_GATE] = "Result",
         [PLAN_NESTED_LOOP] = "Nested Loop",
         [PLAN_HASH_JOIN] = "Hash Join",
+        [PLAN_ADAPTIVE] = "Adaptive",
         [PLAN_MATERIALIZE] = "Materialize",
         [PLAN_SORT] = "Sort",
         [PLAN_HASH_DISTINCT] = "Aggregate",
@@ -317,9 +318,9 @@ static Status describe_own_item(Describer *describer, const PlanNode *node, Expl
     TRY(describe_work(describer, node, item, err));
     for (int i = 0; i < node->inputs.count; i++)
         TRY(add_child(describer, item, node->inputs.items[i],
-                      node->kind == PLAN_APPEND ? "Member"
-                      : i == 0                  ? "Outer"
-                                                : "Inner",
+                      node->kind == PLAN_APPEND || node->kind == PLAN_ADAPTIVE ? "Member"
+                      : i == 0                                                 ? "Outer"
+                                                                               : "Inner",
                       NULL, err));
     return STATUS_OK;
 }

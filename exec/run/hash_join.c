@@ -38,7 +38,6 @@ typedef struct HashJoin {
     KeyTable *table;
     Registers built_columns; /* Those that are read after the keys have matched. */
     uint64_t run;
-    bool has_spilled;
 
     Phase phase;
     KeyEntry *entry;
@@ -152,7 +151,6 @@ static Status load_range(HashJoin *join, Error *err)
 
 static Status spill(HashJoin *join, Error *err)
 {
-    join->has_spilled = true;
     operator_note_spill(&join->base);
     /* The source may count on its registers, so it must finish before the table is read back. */
     TRY(sort_rest(&join->build, err));
@@ -176,7 +174,7 @@ static Status build_table(HashJoin *join, Error *err)
     key_table_clear(join->table);
     row_sorter_clear(build->sorter);
     row_sorter_clear(join->probe.sorter);
-    join->has_spilled = build->has_ahead = false;
+    join->base.has_spilled = build->has_ahead = false;
     TRY(operator_start(build->source, err));
     FOR_EACH_ROW (build->source, err) {
         if (!is_useless(build))
@@ -184,25 +182,27 @@ static Status build_table(HashJoin *join, Error *err)
         if (is_full(join))
             return spill(join, err);
     }
+    if (join->base.node->join.keeps_order)
+        key_table_put_oldest_first(join->table);
     return STATUS_OK;
 }
 
 static Status start(Operator *self, Error *err)
 {
     HashJoin *join = (HashJoin *)self;
-    if (!operator_can_reuse(join->build.source, &join->run) || join->has_spilled ||
+    if (!operator_can_reuse(join->build.source, &join->run) || join->base.has_spilled ||
         join->build.keeps_unmatched)
         TRY(build_table(join, err));
     bool is_hopeless = join->table->count == 0 && !join->probe.keeps_unmatched;
     join->phase = is_hopeless ? PHASE_DONE : PHASE_PROBE;
-    return is_hopeless || join->has_spilled ? STATUS_OK : operator_start(self->input, err);
+    return is_hopeless || join->base.has_spilled ? STATUS_OK : operator_start(self->input, err);
 }
 
 /* Finds none once the present range has had all its rows. */
 static Status next_probe_row(HashJoin *join, bool *found, Error *err)
 {
     Side *probe = &join->probe;
-    if (!join->has_spilled) {
+    if (!join->base.has_spilled) {
         TRY(operator_next(probe->source, found, err));
         join->hash = *found ? keys_hash(probe->keys) : 0;
         return STATUS_OK;

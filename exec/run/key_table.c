@@ -82,3 +82,13 @@ bool key_table_add_new(KeyTable *table, Keys keys)
         key_table_add(table, keys, hash);
     return is_new;
 }
+
+void key_table_put_oldest_first(KeyTable *table)
+{
+    for (size_t i = 0; i < table->bucket_count; i++) {
+        KeyEntry *rest = table->buckets[i];
+        table->buckets[i] = NULL;
+        for (KeyEntry *entry; (entry = rest) != NULL; link_entry(table, entry))
+            rest = entry->in_bucket;
+    }
+}

@@ -55,3 +55,6 @@ static inline size_t key_table_size(const KeyTable *table)
 {
     return arena_size(&table->arena) + table->bucket_count * sizeof *table->buckets;
 }
+
+/* Entries with one key are found newest first. Called once after the last is added, turns that. */
+void key_table_put_oldest_first(KeyTable *table);

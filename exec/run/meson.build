@@ -1,5 +1,6 @@
 sources += files(
   'accumulator.c',
+  'adaptive.c',
   'aggregate.c',
   'compile.c',
   'construct.c',

@@ -15,6 +15,7 @@ static const OperatorKind *const kinds[] = {
     [PLAN_PROJECT] = &project_operator,
     [PLAN_NESTED_LOOP] = &nested_loop_operator,
     [PLAN_HASH_JOIN] = &hash_join_operator,
+    [PLAN_ADAPTIVE] = &adaptive_operator,
     [PLAN_MATERIALIZE] = &materialize_operator,
     [PLAN_SORT] = &sort_operator,
     [PLAN_HASH_DISTINCT] = &hash_distinct_operator,

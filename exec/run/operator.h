@@ -30,6 +30,7 @@ struct Operator {
     Operator *input; /* The first, if any. */
     Program filter;  /* The node's conditions. */
     Measure *measure;
+    bool has_spilled; /* To temporary files. A hash join clears it whenever it builds. */
 
     /* What its parent may tell it before a start. */
     uint64_t rows_wanted; /* No more will be read. Zero if that is not known. */
@@ -66,6 +67,7 @@ static inline bool operator_can_reuse(const Operator *source, uint64_t *run)
 
 static inline void operator_note_spill(Operator *self)
 {
+    self->has_spilled = true;
     if (self->measure != NULL)
         self->measure->has_spilled = true;
 }
@@ -87,8 +89,8 @@ typedef struct OperatorKind {
 
 extern const OperatorKind scan_operator, virtual_scan_operator, values_operator, functions_operator,
     shared_scan_operator, working_scan_operator, filter_operator, gate_operator, project_operator,
-    nested_loop_operator, hash_join_operator, materialize_operator, sort_operator,
-    hash_distinct_operator, sorted_distinct_operator, hash_aggregate_operator,
+    nested_loop_operator, hash_join_operator, adaptive_operator, materialize_operator,
+    sort_operator, hash_distinct_operator, sorted_distinct_operator, hash_aggregate_operator,
     sorted_aggregate_operator, window_operator, limit_operator, append_operator,
     set_operation_operator, recursive_union_operator, with_operator, lock_rows_operator,
     modify_operator;

@@ -156,6 +156,10 @@ static Status limit_start(Operator *self, Error *err)
                            "LIMIT must not be negative");
     limit->to_skip = limit->offset.is_null ? 0 : (uint64_t)limit->offset.integer;
     limit->to_yield = limit->count.is_null ? UINT64_MAX : (uint64_t)limit->count.integer;
+    if (self->node->limit.yields_skipped) {
+        limit->to_yield += limit->count.is_null ? 0 : limit->to_skip;
+        limit->to_skip = 0;
+    }
     limit->seeks_ties = false;
     bool is_bounded = !limit->count.is_null && !self->node->limit.with_ties;
     self->input->rows_wanted = is_bounded ? limit->to_skip + limit->to_yield : 0;

@@ -24,9 +24,10 @@ static const char *const variants[] = {
 };
 
 static const char *const indexes[] = {
-    "UNIQUE INDEX ON %s (id)",      "INDEX ON %s (a, b DESC)", "INDEX ON %s (b NULLS FIRST)",
-    "INDEX ON %s (n DESC)",         "INDEX ON %s (s, a)",      "INDEX ON %s ((a %% 7))",
-    "INDEX ON %s (a) WHERE b > 20",
+    "ALTER TABLE %s ADD PRIMARY KEY (id)", "CREATE INDEX ON %s (a, b DESC)",
+    "CREATE INDEX ON %s (b NULLS FIRST)",  "CREATE INDEX ON %s (n DESC)",
+    "CREATE INDEX ON %s (s, a)",           "CREATE INDEX ON %s ((a %% 7))",
+    "CREATE INDEX ON %s (a) WHERE b > 20",
 };
 
 /* A wide column makes a few hundred rows enough to spill. Changes leave stale index entries. */
@@ -43,8 +44,7 @@ static void create_tables(PGconn *connection, const char *schema, bool has_index
                          "FROM generate_series(%d, %d) id",
                          table, 5 + 6 * i, 1 + 20 * i, 500 - 60 * i));
         for (size_t j = 0; has_indexes && j < COUNT_OF(indexes); j++)
-            sql_run(connection,
-                    arena_format(arena, "CREATE %s", arena_format(arena, indexes[j], table)));
+            sql_run(connection, arena_format(arena, indexes[j], table));
         sql_run(connection, arena_format(arena,
                                          "UPDATE %s SET a = b, b = a WHERE id %% 5 = 0; "
                                          "DELETE FROM %s WHERE id %% 23 = 0",

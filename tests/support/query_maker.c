@@ -28,6 +28,7 @@ static const Rule rules[] = {
       "coalesce(<value>, <value>)", "CASE WHEN <condition> THEN <value> ELSE <number> END",
       "nullif(<value>, <number>)", "greatest(<value>, <value>)",
       "{(SELECT <extreme>(i.<key>) FROM <table> i WHERE i.id = <any>.<key>)}",
+      "{(SELECT sum(i.id) FROM <table> i WHERE i.<key> = <any>.<key> AND i.b <> <any>.a)}",
       "(SELECT <extreme>(<key>) FROM <table>)"}},
     {"extreme", {"min", "max"}},
     {"condition",
@@ -44,6 +45,7 @@ static const Rule rules[] = {
       "(<condition> AND <condition>)",
       "(<condition> AND <condition>)",
       "(<condition> OR <condition>)",
+      "((<this>.a < 50 AND <condition>) OR (<condition> AND <this>.a < 50))",
       "NOT (<condition>)",
       "<value> <comparison> <value>",
       "<value> IS DISTINCT FROM <value>",
@@ -59,6 +61,8 @@ static const Rule rules[] = {
       "(SELECT id, coalesce(a, 0) a, b, n, s, wide FROM <table>)",
       "(SELECT id, a + 1 a, b - id b, n, s, wide FROM <table>)", "(SELECT DISTINCT * FROM <table>)",
       "(SELECT * FROM <table> ORDER BY id LIMIT 300)",
+      "(SELECT DISTINCT ON (a) * FROM <table> ORDER BY a, id)",
+      "(SELECT id, a, rank() OVER (PARTITION BY a, s ORDER BY n) b, n, s, wide FROM <table>)",
       "(SELECT * FROM t0 WHERE id < 200 UNION ALL SELECT * FROM t1 WHERE id >= 200)",
       "(SELECT min(id) id, a, sum(b) b, max(n) n, s, min(wide) wide FROM <table> GROUP BY a, s)"}},
     {"join",
@@ -95,6 +99,12 @@ static const Rule rules[] = {
      {"<from>|SELECT <any>.<column> FROM | ORDER BY 1<direction>",
       "<from>|SELECT <any>.<column> FROM | ORDER BY 1<direction> LIMIT <number> OFFSET <number>",
       "<from>|SELECT <this>.a, <this>.b FROM | ORDER BY 1<direction>, 2<direction> LIMIT <number>",
+      ("<from>|SELECT <any>.<key>, <any>.<column> FROM | ORDER BY 1<direction>, 2<direction> "
+       "LIMIT <number> % 9 OFFSET <number> % 5"),
+      "<from>|SELECT DISTINCT <this>.a, <this>.b FROM | ORDER BY 1, 2<direction> LIMIT <number>",
+      ("<from>|SELECT <any>.<key>, <aggregate> FROM | GROUP BY 1 ORDER BY 1<direction> "
+       "LIMIT <number> % 9"),
+      "<from>|SELECT <this>.id, <this>.s, count(*) FROM | GROUP BY 1, 2 ORDER BY 1<direction>",
       "<from>|SELECT <any>.wide, <value> FROM | ORDER BY 2<direction>, 1"}},
 };
 
