@@ -3,8 +3,6 @@
 #include "base/bytes.h"
 #include "base/futex.h"
 
-#define CLIENT_PROBE_INTERVAL MICROSECONDS_PER_SECOND
-
 enum {
     WAKEUP_NONE,
     WAKEUP_SLEEPING,
@@ -18,12 +16,26 @@ static Status end_session(Error *err, const char *sqlstate, const char *message)
     return STATUS_ERROR;
 }
 
+static void probe_client(Interrupt *interrupt, int64_t now)
+{
+    if (interrupt->probe_interval == 0 || now < interrupt->probe_time)
+        return;
+    if (interrupt->probe_time != 0 && interrupt->client_is_gone(interrupt->client))
+        interrupt_post(interrupt, INTERRUPT_CLIENT_GONE);
+    interrupt->probe_time = now + interrupt->probe_interval;
+}
+
 Status interrupt_check_slowly(Interrupt *interrupt, Error *err)
 {
+    int64_t now = clock_steady();
+    probe_client(interrupt, now);
     switch (atomic_load(&interrupt->reason)) {
     case INTERRUPT_TERMINATE:
         return end_session(err, SQLSTATE_ADMIN_SHUTDOWN,
                            "terminating connection due to administrator command");
+    case INTERRUPT_LEFT_BEHIND:
+        return end_session(err, SQLSTATE_PROGRAM_LIMIT_EXCEEDED,
+                           "terminating connection because it holds up the NOTIFY queue");
     case INTERRUPT_CLIENT_GONE:
         return end_session(err, SQLSTATE_CONNECTION_FAILURE, "connection to client lost");
     case INTERRUPT_CANCEL:
@@ -32,12 +44,12 @@ Status interrupt_check_slowly(Interrupt *interrupt, Error *err)
     case INTERRUPT_NONE:
         break;
     }
-    if (interrupt->statement_deadline != 0 && clock_steady() >= interrupt->statement_deadline) {
+    if (interrupt->statement_deadline != 0 && now >= interrupt->statement_deadline) {
         interrupt->statement_deadline = 0;
         return error_raise(err, SQLSTATE_QUERY_CANCELED,
                            "canceling statement due to statement timeout");
     }
-    return STATUS_OK;
+    return budget_check(err);
 }
 
 void interrupt_post(Interrupt *interrupt, InterruptReason reason)
@@ -63,20 +75,15 @@ void interrupt_wake(Interrupt *interrupt)
 
 Status interrupt_sleep(Interrupt *interrupt, int64_t deadline, Error *err)
 {
-    TRY(interrupt_check(interrupt, err));
+    TRY(interrupt_check_slowly(interrupt, err));
     if (interrupt->statement_deadline != 0)
         deadline = MIN(deadline, interrupt->statement_deadline);
-    if (interrupt->client_is_gone != NULL) {
-        int64_t next_probe = clock_steady() + CLIENT_PROBE_INTERVAL;
-        deadline = MIN(deadline, next_probe);
-    }
+    if (interrupt->probe_interval != 0)
+        deadline = MIN(deadline, interrupt->probe_time);
 
     uint32_t expected = WAKEUP_NONE;
     if (atomic_compare_exchange_strong(&interrupt->wakeup, &expected, WAKEUP_SLEEPING))
         futex_wait(&interrupt->wakeup, WAKEUP_SLEEPING, deadline);
-    bool woken = atomic_exchange(&interrupt->wakeup, WAKEUP_NONE) == WAKEUP_PENDING;
-
-    if (!woken && interrupt->client_is_gone != NULL && interrupt->client_is_gone(interrupt->client))
-        interrupt_post(interrupt, INTERRUPT_CLIENT_GONE);
-    return interrupt_check(interrupt, err);
+    atomic_exchange(&interrupt->wakeup, WAKEUP_NONE); /* Not a store: it acquires a waker's news. */
+    return interrupt_check_slowly(interrupt, err);
 }

@@ -1,8 +1,9 @@
 /* base/memory.h: the heap.
  *
- * These functions do not return failure: the server stops, and recovery loses nothing. What keeps
- * that from happening is that everything a client can grow is bounded before it is allocated, by
- * memory_check_size() for one value and by `work_mem` for a query's working set.
+ * These functions do not return failure. They charge the calling thread's budget, and when that is
+ * overdrawn, or the system refuses and a reserve has to be spent, the thread's next check fails
+ * (see base/budget.h). Only if the reserve is not enough does the server stop, and then recovery
+ * loses nothing.
  */
 #pragma once
 
@@ -25,5 +26,9 @@ void memory_free(void *block);
 /* For a type with members on cache lines of their own. Also zeroed. */
 #define MEMORY_NEW_ALIGNED(Type) ((Type *)memory_allocate_aligned(_Alignof(Type), sizeof(Type)))
 
-/* Fails with 54000 past ALLOCATION_BYTES_MAX. Call it before allocating a size a user chose. */
+/* Call it before allocating a size that a user chose. Fails with 54000 past ALLOCATION_BYTES_MAX,
+ * and with 53200 if the thread's budget or the system cannot afford it. */
 Status memory_check_size(size_t size, Error *err);
+
+/* Has GMP, which would abort where malloc fails, use these functions too. */
+void memory_serve_libraries(void);

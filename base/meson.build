@@ -1,5 +1,6 @@
 sources += files(
   'arena.c',
+  'budget.c',
   'buffer.c',
   'clock.c',
   'encoding.c',
@@ -9,6 +10,7 @@ sources += files(
   'hash_map.c',
   'interrupt.c',
   'log.c',
+  'machine.c',
   'memory.c',
   'stack.c',
   'text_file.c',

@@ -2,6 +2,8 @@
 
 #include <stdint.h>
 
+#include "base/budget.h"
+
 static _Thread_local uintptr_t shallowest;
 
 Status stack_check(Error *err)
@@ -10,7 +12,7 @@ Status stack_check(Error *err)
     if (here > shallowest)
         shallowest = here;
     if (shallowest - here <= STACK_CHECKED_BYTES)
-        return STATUS_OK;
+        return budget_check(err);
     error_set(err, SQLSTATE_STATEMENT_TOO_COMPLEX, "stack depth limit exceeded");
     error_hint(err, "The statement or value is nested too deeply.");
     return STATUS_ERROR;

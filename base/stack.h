@@ -13,5 +13,5 @@ enum {
     STACK_CHECKED_BYTES = 2 * 1024 * 1024, /* Below the first stack_check() of the thread. */
 };
 
-/* Fails with 54001. */
+/* Fails with 54001. What recurses often builds a tree, so it also fails as budget_check() does. */
 Status stack_check(Error *err);

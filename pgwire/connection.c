@@ -149,7 +149,8 @@ static Status run_session(Connection *connection, Error *err)
     return status;
 }
 
-void connection_serve(Instance *instance, Gate *gate, int socket, const Peer *peer)
+void connection_serve(Instance *instance, Gate *gate, int socket, const Peer *peer,
+                      _Atomic bool *is_starting)
 {
     Connection connection = {
         .client = response_client,
@@ -163,8 +164,10 @@ void connection_serve(Instance *instance, Gate *gate, int socket, const Peer *pe
     log_set_origin(connection.origin);
     Error err;
     Status status = startup_run(&connection, &err);
-    if (status == STATUS_OK && connection.session != NULL)
+    if (status == STATUS_OK && connection.session != NULL) {
+        *is_starting = false;
         status = run_session(&connection, &err);
+    }
     if (status != STATUS_OK) {
         err.severity = SEVERITY_FATAL;
         if (!error_is(&err, SQLSTATE_CONNECTION_FAILURE))

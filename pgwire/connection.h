@@ -28,5 +28,7 @@ typedef struct Connection {
     bool skips_to_sync; /* After an error in the extended protocol. */
 } Connection;
 
-/* Serves the client until either side ends the conversation. Leaves the socket open. */
-void connection_serve(Instance *instance, Gate *gate, int socket, const Peer *peer);
+/* Serves the client until either side ends the conversation. Leaves the socket open. Clears
+ * `is_starting` once the client has logged in. */
+void connection_serve(Instance *instance, Gate *gate, int socket, const Peer *peer,
+                      _Atomic bool *is_starting);

@@ -3,8 +3,10 @@
 #include <errno.h>
 #include <poll.h>
 #include <pthread.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "base/log.h"
 #include "base/memory.h"
 #include "base/stack.h"
@@ -13,6 +15,8 @@
 enum {
     /* Beyond `max_connections`, for clients that are starting up, cancelling or being told no. */
     SPARE_WORKERS = 256,
+    SPARE_DESCRIPTORS = 32, /* Kept from clients, for the log and for temporary files. */
+    STALLED_MICROSECONDS = 1000 * 1000, /* A start-up that takes longer may have to make way. */
     ACCEPT_PAUSE_MICROSECONDS = 100 * 1000,
 };
 
@@ -22,6 +26,8 @@ typedef struct Worker {
     Listener *listener;
     int socket;
     Peer peer;
+    int64_t accept_time;
+    _Atomic bool is_starting;
     struct Worker *next;
     struct Worker **link;
 } Worker;
@@ -31,10 +37,11 @@ struct Listener {
     Gate *gate;
     pthread_attr_t thread_attributes;
     int64_t workers_max;
+    int64_t sockets_max; /* Descriptors are given out lowest first, so this caps their number. */
 
     pthread_mutex_t mutex;
     pthread_cond_t worker_left;
-    Worker *workers;
+    Worker *workers; /* Newest first. */
     int worker_count;
 
     /* Each thread joins the one that ended before it, so only the last is ever left to join. */
@@ -46,7 +53,8 @@ static void *work(void *argument)
 {
     Worker *worker = argument;
     Listener *listener = worker->listener;
-    connection_serve(listener->instance, listener->gate, worker->socket, &worker->peer);
+    connection_serve(listener->instance, listener->gate, worker->socket, &worker->peer,
+                     &worker->is_starting);
 
     pthread_mutex_lock(&listener->mutex);
     *worker->link = worker->next;
@@ -67,13 +75,36 @@ static void *work(void *argument)
     return NULL;
 }
 
+/* Hangs up on the client that has been starting up for longest, if it has stalled. Otherwise those
+ * that connect and say nothing could keep out all others, and their cancel requests. */
+static bool make_way(const Listener *listener)
+{
+    Worker *oldest = NULL;
+    for (Worker *worker = listener->workers; worker != NULL; worker = worker->next)
+        if (worker->is_starting)
+            oldest = worker;
+    if (oldest == NULL || clock_steady() - oldest->accept_time < STALLED_MICROSECONDS)
+        return false;
+    oldest->is_starting = false;
+    shutdown(oldest->socket, SHUT_RDWR);
+    return true;
+}
+
 /* The caller holds the mutex, which keeps the thread from leaving the list before it is on it. */
 static Status start_worker(Listener *listener, int socket, const Peer *peer, Error *err)
 {
-    if (listener->worker_count >= listener->workers_max)
-        return error_raise(err, SQLSTATE_TOO_MANY_CONNECTIONS, "sorry, too many clients already");
+    bool lacks_files = socket >= listener->sockets_max;
+    if ((lacks_files || listener->worker_count >= listener->workers_max) && !make_way(listener)) {
+        error_set(err, SQLSTATE_TOO_MANY_CONNECTIONS, "sorry, too many clients already");
+        if (lacks_files)
+            error_hint(err, "Raise the server's limit on open files.");
+        return STATUS_ERROR;
+    }
+    if (!budget_has_reserve())
+        return error_raise(err, SQLSTATE_OUT_OF_MEMORY, "out of memory");
     Worker *worker = MEMORY_NEW(Worker);
-    *worker = (Worker){listener, socket, *peer, listener->workers, &listener->workers};
+    *worker = (Worker){listener,          socket, *peer, clock_steady(), true, listener->workers,
+                       &listener->workers};
     pthread_t thread;
     int number = pthread_create(&thread, &listener->thread_attributes, work, worker);
     if (number != 0) {
@@ -154,10 +185,13 @@ static void dismiss_workers(Listener *listener)
 
 void listener_run(Instance *instance, Gate *gate, EndpointList *endpoints, Control *control)
 {
+    struct rlimit files = {RLIM_INFINITY, RLIM_INFINITY};
+    getrlimit(RLIMIT_NOFILE, &files);
     Listener listener = {
         .instance = instance,
         .gate = gate,
         .workers_max = instance_setting_number(instance, "max_connections") + SPARE_WORKERS,
+        .sockets_max = (int64_t)MIN(files.rlim_cur, INT32_MAX) - SPARE_DESCRIPTORS,
         .mutex = PTHREAD_MUTEX_INITIALIZER,
         .worker_left = PTHREAD_COND_INITIALIZER,
     };

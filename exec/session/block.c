@@ -1,9 +1,8 @@
 #include "exec/session/block.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
-
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "base/clock.h"
 #include "base/memory.h"
@@ -92,7 +91,7 @@ static Status prepare_commit(Session *session, Error *err)
     TRY(pending_run_deferred(&session->context, err));
     TRY(portals_before_commit(session, err));
     TRY(ddl_before_commit(&session->context, err));
-    return notify_begin_commit(session, err);
+    return budget_check(err);
 }
 
 /* Either way, the transaction is over. */
@@ -108,6 +107,7 @@ static Status commit(Session *session, Error *err)
         .on_visible = catalog_on_commit,
         .argument = session->connection,
     };
+    notify_begin_commit(session);
     Status status = transaction_commit(session->context.transaction, &options, err);
     notify_end_commit(session, status == STATUS_OK);
     if (status != STATUS_OK) {
@@ -380,7 +380,7 @@ Status block_export_snapshot(Session *session, Arena *arena, const char **name, 
     return STATUS_OK;
 }
 
-static Status import_snapshot(Session *session, const char *name, Error *err)
+static Status import_snapshot(Session *session, const char *name, Arena *arena, Error *err)
 {
     Block *block = &session->block;
     if (block->has_snapshot || savepoint_count(block) > 0)
@@ -390,7 +390,7 @@ static Status import_snapshot(Session *session, const char *name, Error *err)
             err, SQLSTATE_FEATURE_NOT_SUPPORTED,
             "a snapshot-importing transaction must have isolation level REPEATABLE READ");
     uint64_t number = strtoull(name, NULL, 16);
-    if (!string_equal(name, snapshot_name(session, number, &session->arena)) ||
+    if (!string_equal(name, snapshot_name(session, number, arena)) ||
         !transaction_import_snapshot(session->context.transaction, number))
         return error_raise(err, SQLSTATE_INVALID_PARAMETER_VALUE,
                            "invalid snapshot identifier: \"%s\"", name);
@@ -402,7 +402,7 @@ Status command_set_transaction(Session *session, Command *command, Error *err)
 {
     block_warn_outside(session, "SET TRANSACTION");
     if (command->syntax->transaction.snapshot != NULL)
-        return import_snapshot(session, command->syntax->transaction.snapshot, err);
+        return import_snapshot(session, command->syntax->transaction.snapshot, command->arena, err);
     return set_modes(session, &command->syntax->transaction.modes, err);
 }
 

@@ -5,6 +5,10 @@
 #include "exec/session/identity.h"
 #include "exec/session/state.h"
 
+enum {
+    OPERATORS_PER_BUDGET = 8
+};
+
 static void apply_environment(Environment *environment, const Settings *settings)
 {
     int64_t date_style = settings_number(settings, SETTING_DATE_STYLE);
@@ -25,6 +29,18 @@ static void apply_planner_switch(Session *session, bool *is_enabled, SettingId i
     *is_enabled = wanted;
 }
 
+/* An operator that is allowed most of the budget would fail where it could have spilled. */
+static void apply_memory(Session *session)
+{
+    const Settings *settings = &session->settings;
+    int64_t limit = settings_bytes(settings, SETTING_MAX_QUERY_MEMORY);
+    budget_limit(limit);
+    int64_t most = MIN(limit, session->instance->query_bytes) / OPERATORS_PER_BUDGET;
+    session->context.work_bytes = MIN(most, settings_bytes(settings, SETTING_WORK_MEM));
+    session->context.maintenance_work_bytes =
+        MIN(most, settings_bytes(settings, SETTING_MAINTENANCE_WORK_MEM));
+}
+
 void configure_apply(Session *session)
 {
     Settings *settings = &session->settings;
@@ -37,8 +53,9 @@ void configure_apply(Session *session)
     apply_environment(&context->environment, settings);
     transcoder_use(&session->client->transcoder,
                    (const Encoding *)(intptr_t)settings_number(settings, SETTING_CLIENT_ENCODING));
-    context->work_bytes = settings_bytes(settings, SETTING_WORK_MEM);
-    context->maintenance_work_bytes = settings_bytes(settings, SETTING_MAINTENANCE_WORK_MEM);
+    apply_memory(session);
+    session->interrupt.probe_interval =
+        settings_microseconds(settings, SETTING_CLIENT_CHECK_INTERVAL);
     context->is_replica = settings_number(settings, SETTING_REPLICATION_ROLE) == 1;
     apply_planner_switch(session, &context->enable_seqscan, SETTING_ENABLE_SEQSCAN);
     apply_planner_switch(session, &context->enable_indexscan, SETTING_ENABLE_INDEXSCAN);

@@ -22,13 +22,21 @@ static Status list_groups(ObjectStore *store, Object *role, Arena *arena, String
     return STATUS_OK;
 }
 
-static Status read_credentials(ObjectStore *store, const char *name, Arena *arena,
-                               Credentials *credentials, Error *err)
+typedef struct Inquiry {
+    const char *role;
+    Arena *arena;
+    Credentials *credentials;
+} Inquiry;
+
+static Status read_credentials(ObjectStore *store, void *argument, Error *err)
 {
+    const Inquiry *inquiry = argument;
+    Arena *arena = inquiry->arena;
+    Credentials *credentials = inquiry->credentials;
     Object *role;
     TRY(store_read(store, OID_BOOTSTRAP_ROLE, arena, &role, err));
     credentials->first_role_has_password = role == NULL || role->role.verifier != NULL;
-    TRY(store_find(store, OBJECT_ROLE, OID_NONE, name, arena, &role, err));
+    TRY(store_find(store, OBJECT_ROLE, OID_NONE, inquiry->role, arena, &role, err));
     if (role == NULL)
         return STATUS_OK;
     const RoleDefinition *definition = &role->role;
@@ -47,18 +55,6 @@ Status instance_credentials(Instance *instance, const char *role, Arena *arena,
     *credentials = (Credentials){0};
     if (strlen(role) > NAME_BYTES_MAX)
         return STATUS_OK;
-
-    /* One at a time, so that clients who have yet to log in cannot use up the transactions. */
-    Interrupt interrupt = {0};
-    ObjectStore store = {0};
-    pthread_mutex_lock(&instance->login_mutex);
-    Status status = transaction_create(instance->engine, 0, &interrupt, &store.transaction, err);
-    if (status == STATUS_OK) {
-        transaction_begin(store.transaction, ISOLATION_READ_COMMITTED);
-        status = read_credentials(&store, role, arena, credentials, err);
-        store_release(&store);
-        transaction_destroy(store.transaction);
-    }
-    pthread_mutex_unlock(&instance->login_mutex);
-    return status;
+    return instance_read_catalog(instance, read_credentials, &(Inquiry){role, arena, credentials},
+                                 err);
 }

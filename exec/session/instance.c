@@ -3,6 +3,7 @@
 #include <openssl/rand.h>
 
 #include "base/clock.h"
+#include "base/machine.h"
 #include "base/memory.h"
 #include "exec/introspect/introspect.h"
 #include "exec/plan/statistics.h"
@@ -22,7 +23,7 @@ Instance *instance_create(void)
     settings_init(&instance->reloaded, &instance->settings);
     pthread_mutex_init(&instance->mutex, NULL);
     notify_queue_init(&instance->notifications);
-    pthread_mutex_init(&instance->login_mutex, NULL);
+    pthread_mutex_init(&instance->reader_mutex, NULL);
     pthread_cond_init(&instance->session_left, NULL);
     instance->last_backend = FIRST_BACKEND;
     return instance;
@@ -33,7 +34,8 @@ void instance_destroy(Instance *instance)
     pthread_cond_destroy(&instance->session_left);
     pthread_mutex_destroy(&instance->mutex);
     notify_queue_release(&instance->notifications);
-    pthread_mutex_destroy(&instance->login_mutex);
+    pthread_mutex_destroy(&instance->reader_mutex);
+    hash_map_release(&instance->sessions_by_backend);
     settings_release(&instance->reloaded);
     settings_release(&instance->settings);
     memory_free(instance);
@@ -57,6 +59,16 @@ int64_t instance_setting_number(Instance *instance, const char *name)
     return number;
 }
 
+/* Three quarters of what the cache leaves. The rest is for the system and for idle sessions. */
+static void share_memory(Instance *instance)
+{
+    int64_t bytes = machine_memory_bytes();
+    bytes -= MIN(bytes / 2, settings_bytes(&instance->settings, SETTING_SHARED_BUFFERS));
+    instance->query_bytes = bytes / 4 * 3;
+    budget_share(instance->query_bytes);
+    memory_serve_libraries();
+}
+
 Status instance_open(Instance *instance, Fs *fs, const char *directory, Error *err)
 {
     Settings *settings = &instance->settings;
@@ -74,6 +86,7 @@ Status instance_open(Instance *instance, Fs *fs, const char *directory, Error *e
 Status instance_open_with(Instance *instance, const EngineOptions *options, Error *err)
 {
     settings_declare(&instance->settings, SETTING_DATA_DIRECTORY, options->directory);
+    share_memory(instance);
     TRY(engine_open(options, &instance->engine, err));
     if (cluster_open(instance->engine, &instance->cluster, err) != STATUS_OK) {
         Error ignored;
@@ -101,19 +114,38 @@ Status instance_close(Instance *instance, Error *err)
     return engine_close(instance->engine, err);
 }
 
-/* The caller of these two holds the mutex. */
-static Session *find_session(const Instance *instance, int32_t backend)
+/* One at a time, so that clients who have yet to log in cannot use up the transactions. */
+Status instance_read_catalog(Instance *instance, CatalogReader *read, void *argument, Error *err)
 {
-    Session *session = instance->sessions;
-    while (session != NULL && session->context.backend != backend)
-        session = session->next;
-    return session;
+    Interrupt interrupt = {0};
+    ObjectStore store = {0};
+    pthread_mutex_lock(&instance->reader_mutex);
+    Status status = transaction_create(instance->engine, 0, &interrupt, &store.transaction, err);
+    if (status == STATUS_OK) {
+        transaction_begin(store.transaction, ISOLATION_READ_COMMITTED);
+        status = read(&store, argument, err);
+        store_release(&store);
+        transaction_destroy(store.transaction);
+    }
+    pthread_mutex_unlock(&instance->reader_mutex);
+    return status;
 }
 
-static void post(Session *session, InterruptReason reason)
+static Bytes backend_key(const int32_t *backend)
+{
+    return bytes_make(backend, sizeof *backend);
+}
+
+/* The caller holds the mutex. */
+static Session *find_session(const Instance *instance, int32_t backend)
+{
+    return hash_map_get(&instance->sessions_by_backend, backend_key(&backend));
+}
+
+void session_post(Session *session, InterruptReason reason)
 {
     interrupt_post(&session->interrupt, reason);
-    if (reason == INTERRUPT_TERMINATE)
+    if (reason > INTERRUPT_CANCEL)
         session->client->wake(session->client);
 }
 
@@ -122,7 +154,8 @@ static Status admit(Instance *instance, Session *session, Error *err)
     if (instance->is_shutting_down)
         return error_raise(err, SQLSTATE_CANNOT_CONNECT_NOW,
                            "the database system is shutting down");
-    if (instance->session_count >= settings_number(&instance->settings, SETTING_MAX_CONNECTIONS))
+    if ((int64_t)instance->sessions_by_backend.count >=
+        settings_number(&instance->settings, SETTING_MAX_CONNECTIONS))
         return error_raise(err, SQLSTATE_TOO_MANY_CONNECTIONS, "sorry, too many clients already");
     do {
         bool wraps = instance->last_backend == INT32_MAX;
@@ -135,7 +168,7 @@ static Status admit(Instance *instance, Session *session, Error *err)
     if (session->next != NULL)
         session->next->link = &session->next;
     instance->sessions = session;
-    instance->session_count++;
+    hash_map_put(&instance->sessions_by_backend, backend_key(&session->context.backend), session);
     return STATUS_OK;
 }
 
@@ -159,7 +192,7 @@ void instance_dismiss(Instance *instance, Session *session)
     *session->link = session->next;
     if (session->next != NULL)
         session->next->link = session->link;
-    instance->session_count--;
+    hash_map_remove(&instance->sessions_by_backend, backend_key(&session->context.backend));
     pthread_cond_broadcast(&instance->session_left);
     pthread_mutex_unlock(&instance->mutex);
 }
@@ -169,7 +202,7 @@ void instance_shut_down(Instance *instance)
     pthread_mutex_lock(&instance->mutex);
     instance->is_shutting_down = true;
     for (Session *session = instance->sessions; session != NULL; session = session->next)
-        post(session, INTERRUPT_TERMINATE);
+        session_post(session, INTERRUPT_TERMINATE);
     while (instance->sessions != NULL)
         pthread_cond_wait(&instance->session_left, &instance->mutex);
     pthread_mutex_unlock(&instance->mutex);
@@ -180,7 +213,7 @@ void instance_cancel(Instance *instance, CancelKey key)
     pthread_mutex_lock(&instance->mutex);
     Session *session = find_session(instance, key.backend);
     if (session != NULL && session->cancel_secret == key.secret)
-        post(session, INTERRUPT_CANCEL);
+        session_post(session, INTERRUPT_CANCEL);
     pthread_mutex_unlock(&instance->mutex);
 }
 
@@ -201,7 +234,7 @@ bool instance_signal(Instance *instance, int32_t backend, InterruptReason reason
     pthread_mutex_lock(&instance->mutex);
     Session *session = find_session(instance, backend);
     if (session != NULL && reason != INTERRUPT_NONE)
-        post(session, reason);
+        session_post(session, reason);
     pthread_mutex_unlock(&instance->mutex);
     return session != NULL;
 }
@@ -218,7 +251,7 @@ int context_other_sessions(Context *context, Oid database, bool terminate)
             continue;
         count++;
         if (terminate)
-            post(session, INTERRUPT_TERMINATE);
+            session_post(session, INTERRUPT_TERMINATE);
     }
     pthread_mutex_unlock(&instance->mutex);
     return count;

@@ -14,6 +14,7 @@
 enum {
     PAYLOAD_BYTES_MAX = 7999,
     QUEUE_BYTES_MAX = 128 * 1024 * 1024,
+    TRANSACTION_BYTES_MAX = QUEUE_BYTES_MAX / 2,
     HEADER_BYTES = 12,
     IDLE_BYTES_MAX = 64 * 1024,
 };
@@ -26,9 +27,11 @@ typedef enum RequestKind {
 
 struct Subscriber {
     Subscriber *next;
+    Session *session;
     Oid database;
     HashMap channels; /* Each key is also its value, on the heap. */
     uint64_t position;
+    bool is_left_behind; /* It hears nothing more, and its session is ending. */
     int bell;
     _Atomic bool is_rung;
     Buffer taken; /* The last notification that it was given. */
@@ -70,19 +73,12 @@ static size_t trim(NotifyQueue *queue)
     return unread;
 }
 
-static Status queue_is_full(Error *err)
-{
-    error_set(err, SQLSTATE_PROGRAM_LIMIT_EXCEEDED, "too many notifications in the NOTIFY queue");
-    error_hint(err,
-               "A listener that stays in a transaction, or does not read, holds the queue up.");
-    return STATUS_ERROR;
-}
-
 static Status request(Session *session, RequestKind kind, Bytes channel, Bytes payload, Error *err)
 {
     Notifier *notifier = &session->notifier;
-    if (arena_size(&notifier->arena) > QUEUE_BYTES_MAX)
-        return queue_is_full(err);
+    if (arena_size(&notifier->arena) > TRANSACTION_BYTES_MAX)
+        return error_raise(err, SQLSTATE_PROGRAM_LIMIT_EXCEEDED,
+                           "too many notifications in the NOTIFY queue");
     ArenaMark mark = arena_mark(&notifier->arena);
     uint8_t *bytes = arena_allocate_zeroed(&notifier->arena, 3 + channel.length + payload.length);
     bytes[0] = kind;
@@ -119,6 +115,7 @@ static Status subscribe(Session *session, Error *err)
         return error_raise_errno(err, errno, "could not start listening");
     Subscriber *subscriber = session->notifier.subscriber = MEMORY_NEW(Subscriber);
     subscriber->database = catalog_database(session->context.catalog);
+    subscriber->session = session;
     subscriber->bell = bell;
     pthread_mutex_lock(&queue->mutex);
     subscriber->position = queue_end(queue);
@@ -157,24 +154,10 @@ void notify_leave(Session *session)
     memory_free(subscriber);
 }
 
-Status notify_begin_commit(Session *session, Error *err)
+void notify_begin_commit(Session *session)
 {
-    const Notifier *notifier = &session->notifier;
-    NotifyQueue *queue = &session->instance->notifications;
-    if (notifier->requests.count == 0)
-        return STATUS_OK;
-    size_t size = 0;
-    for (int i = 0; i < notifier->requests.count; i++)
-        if (notifier->requests.items[i].data[0] == REQUEST_NOTIFY)
-            size += HEADER_BYTES + notifier->requests.items[i].length;
-    pthread_mutex_lock(&queue->turn);
-    pthread_mutex_lock(&queue->mutex);
-    bool fits = size == 0 || trim(queue) + size <= QUEUE_BYTES_MAX;
-    pthread_mutex_unlock(&queue->mutex);
-    if (fits)
-        return STATUS_OK;
-    pthread_mutex_unlock(&queue->turn);
-    return queue_is_full(err);
+    if (session->notifier.requests.count > 0)
+        pthread_mutex_lock(&session->instance->notifications.turn);
 }
 
 static void change_channels(Subscriber *subscriber, RequestKind kind, const char *channel)
@@ -191,6 +174,8 @@ static void change_channels(Subscriber *subscriber, RequestKind kind, const char
 /* Moves past the records that are not for it, and gives the next that is; or NULL. */
 static const uint8_t *next_record(const NotifyQueue *queue, Subscriber *subscriber)
 {
+    if (subscriber->is_left_behind)
+        subscriber->position = queue_end(queue);
     while (subscriber->position < queue_end(queue)) {
         const uint8_t *record = queue->records.data + (subscriber->position - queue->start);
         Bytes channel = bytes_from_string((const char *)record + HEADER_BYTES);
@@ -200,6 +185,20 @@ static const uint8_t *next_record(const NotifyQueue *queue, Subscriber *subscrib
         subscriber->position += load_le32(record);
     }
     return NULL;
+}
+
+/* One that is a whole queue behind is cut off, since the alternative is to fail every sender. */
+static void alert(const NotifyQueue *queue, Subscriber *subscriber)
+{
+    if (next_record(queue, subscriber) == NULL)
+        return;
+    if (queue_end(queue) - subscriber->position > QUEUE_BYTES_MAX) {
+        subscriber->is_left_behind = true;
+        subscriber->position = queue_end(queue);
+        session_post(subscriber->session, INTERRUPT_LEFT_BEHIND);
+    } else if (!atomic_exchange(&subscriber->is_rung, true)) {
+        eventfd_write(subscriber->bell, 1);
+    }
 }
 
 static void publish(Session *session, NotifyQueue *queue)
@@ -218,8 +217,7 @@ static void publish(Session *session, NotifyQueue *queue)
         }
     }
     for (Subscriber *each = queue->subscribers; each != NULL; each = each->next)
-        if (next_record(queue, each) != NULL && !atomic_exchange(&each->is_rung, true))
-            eventfd_write(each->bell, 1);
+        alert(queue, each);
     trim(queue);
 }
 
@@ -257,7 +255,8 @@ bool session_next_notification(Session *session, Notification *notification)
         eventfd_t count;
         eventfd_read(subscriber->bell, &count);
         atomic_store(&subscriber->is_rung, false);
-        trim(queue);
+        if (queue->records.length > IDLE_BYTES_MAX) /* Otherwise the next sender will. */
+            trim(queue);
     }
     pthread_mutex_unlock(&queue->mutex);
     if (record == NULL)

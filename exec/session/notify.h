@@ -2,8 +2,8 @@
  *
  * A transaction collects its requests and carries them out as it commits. Such commits take turns,
  * so the queue that all listeners share is in commit order. A notification leaves the queue once
- * every listener has passed it; if one does not, as in a long transaction, the queue fills and
- * NOTIFY fails.
+ * every listener has passed it; one that does not until the queue is full, as in a long
+ * transaction, loses its session.
  */
 #pragma once
 
@@ -33,8 +33,8 @@ typedef struct Notifier {
     Subscriber *subscriber;
 } Notifier;
 
-/* Readies the requests for the commit. Unless it fails, notify_end_commit() must follow. */
-Status notify_begin_commit(Session *session, Error *err);
+/* These go around the engine's commit. */
+void notify_begin_commit(Session *session);
 void notify_end_commit(Session *session, bool has_committed);
 
 /* Forgets all but the first `count` requests. */

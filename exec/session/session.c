@@ -98,6 +98,7 @@ Status session_open(Instance *instance, const SessionOptions *options, Session *
 static void disconnect(Session *session)
 {
     block_rollback(session);
+    notify_leave(session);
     portals_release(session);
     routines_release(&session->routines);
     statements_remove(session, "");
@@ -109,8 +110,10 @@ static void disconnect(Session *session)
 
     /* Whatever ended the session must not also stop it from dropping its temporary tables. */
     session->interrupt.statement_deadline = 0;
-    session->interrupt.client_is_gone = NULL;
+    session->interrupt.probe_interval = 0;
     atomic_store(&session->interrupt.reason, INTERRUPT_NONE);
+    budget_limit(0);
+    budget_restart();
     catalog_disconnect(session->connection);
 }
 
@@ -118,7 +121,6 @@ void session_close(Session *session)
 {
     if (session->connection != NULL)
         disconnect(session);
-    notify_leave(session);
     pending_destroy(session->context.pending_checks);
     instance_dismiss(session->instance, session);
 
@@ -157,6 +159,7 @@ void session_start_statement(Session *session)
         interrupt_clear_cancel(&session->interrupt);
     if (session->text.data == NULL) /* The statements of one simple query share their start. */
         session->context.statement_start = timestamp_from_clock(clock_wall());
+    session->interrupt.probe_time = 0;
     int64_t timeout = settings_microseconds(&session->settings, SETTING_STATEMENT_TIMEOUT);
     session->interrupt.statement_deadline = timeout > 0 ? clock_steady() + timeout : 0;
 }
@@ -186,6 +189,7 @@ void session_locate(const Session *session, Error *err)
 void session_abort(Session *session)
 {
     session_end_statement(session);
+    budget_forgive();
     block_fail(session);
 }
 
@@ -213,6 +217,8 @@ TransactionStatus session_ready(Session *session)
         [BLOCK_FAILED] = {TRANSACTION_FAILED, ACTIVITY_IDLE_IN_FAILED_TRANSACTION},
     };
     arena_reset(&session->arena);
+    if (session->block.state == BLOCK_NONE)
+        budget_restart();
     activity_set_idle(&session->activity, meanings[session->block.state].activity);
     return meanings[session->block.state].status;
 }

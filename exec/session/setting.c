@@ -63,7 +63,8 @@ Status setting_reject(const char *name, const char *text, Error *err)
                        "invalid value for parameter \"%s\": \"%s\"", name, text);
 }
 
-bool setting_parse_bool(const char *text, bool *truth)
+/* Accepts PostgreSQL's spellings and their prefixes. */
+static bool parse_bool(const char *text, bool *truth)
 {
     static const struct {
         const char *word;
@@ -145,7 +146,7 @@ static Status parse_choice(const SettingDefinition *definition, const char *text
                            SettingValue *value, Error *err)
 {
     bool truth;
-    const char *word = setting_parse_bool(text, &truth) ? (truth ? "on" : "off") : text;
+    const char *word = parse_bool(text, &truth) ? (truth ? "on" : "off") : text;
     if (strcasecmp(word, "debug") == 0)
         word = "debug2";
 

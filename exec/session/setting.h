@@ -22,6 +22,7 @@ typedef enum SettingId {
 
     SETTING_BYTEA_OUTPUT = SETTING_REPORTED_COUNT,
     SETTING_CHECK_FUNCTION_BODIES,
+    SETTING_CLIENT_CHECK_INTERVAL,
     SETTING_CLIENT_MIN_MESSAGES,
     SETTING_DATA_DIRECTORY,
     SETTING_DEFAULT_DEFERRABLE,
@@ -50,6 +51,7 @@ typedef enum SettingId {
     SETTING_ROW_SECURITY,
     SETTING_SEARCH_PATH,
     SETTING_DEADLOCK_POLICY,
+    SETTING_MAX_QUERY_MEMORY,
     SETTING_SERIALIZABLE_PROTOCOL,
     SETTING_SHARED_BUFFERS,
     SETTING_REPLICATION_ROLE,
@@ -139,9 +141,6 @@ const char *setting_show(const SettingDefinition *definition, SettingValue value
 
 /* The bytes or microseconds in a setting's unit. */
 int64_t setting_unit_size(const char *unit);
-
-/* Accepts PostgreSQL's spellings and their prefixes. */
-bool setting_parse_bool(const char *text, bool *truth);
 
 /* Fails with 22023. */
 Status setting_reject(const char *name, const char *text, Error *err);

@@ -5,6 +5,7 @@
 #include <pthread.h>
 
 #include "catalog/connection.h"
+#include "catalog/object_store.h"
 #include "exec/routine/state.h"
 #include "exec/session/activity.h"
 #include "exec/session/block.h"
@@ -23,14 +24,15 @@ struct Instance {
     ConflictLog *conflicts;
     NotifyQueue notifications;
     int64_t start_time;
-    pthread_mutex_t login_mutex; /* Held while credentials are read. */
+    int64_t query_bytes;          /* The memory that all queries share. */
+    pthread_mutex_t reader_mutex; /* Held in instance_read_catalog(). */
 
     pthread_mutex_t mutex; /* Guards the rest. Taken before any Activity's. */
     pthread_cond_t session_left;
     Settings reloaded;           /* What has changed in the configuration file since the start. */
     _Atomic int64_t reload_time; /* May be read without the mutex. */
     Session *sessions;
-    int session_count;
+    HashMap sessions_by_backend;
     int32_t last_backend;
     bool is_shutting_down;
 };
@@ -85,6 +87,14 @@ Status instance_admit(Instance *instance, Session *session, Error *err);
 
 /* Destroys its Transaction, which others may look at until then, and takes it off the list. */
 void instance_dismiss(Instance *instance, Session *session);
+
+typedef Status CatalogReader(ObjectStore *store, void *argument, Error *err);
+
+/* Lets `read` see the catalog without a session, in a transaction of its own. */
+Status instance_read_catalog(Instance *instance, CatalogReader *read, void *argument, Error *err);
+
+/* Interrupts a session, which the caller knows to be open. */
+void session_post(Session *session, InterruptReason reason);
 
 /* The role that logged in, or zero until one has. False if there is no such backend. */
 bool instance_role_of(Instance *instance, int32_t backend, Oid *role);

@@ -257,7 +257,7 @@ static Status emit_sessions(VirtualScan *scan,
     Instance *instance = session_of(scan)->instance;
     int count = 0;
     pthread_mutex_lock(&instance->mutex);
-    Observed *all = ARENA_ARRAY(scan->arena, Observed, instance->session_count);
+    Observed *all = ARENA_ARRAY(scan->arena, Observed, instance->sessions_by_backend.count);
     for (Session *session = instance->sessions; session != NULL; session = session->next)
         observe(session, &all[count++]);
     pthread_mutex_unlock(&instance->mutex);

@@ -4,6 +4,7 @@
 
 #include "tests/support/server.h"
 #include "tests/support/sql.h"
+#include "tests/support/wire.h"
 #include "tests/unit/unit.h"
 
 /* Sends nothing, so the server must speak first. */
@@ -75,22 +76,32 @@ static void test_databases_do_not_hear_each_other(void **state)
     PQfinish(sender);
 }
 
-static void test_a_stuck_listener_fills_the_queue(void **state)
+static void test_stuck_listeners_do_not_stop_senders(void **state)
 {
     static const char flood[] = "INSERT INTO sent SELECT count(pg_notify('flood', n || repeat('x', "
                                 "7900))::text) FROM generate_series(1, 6000) n";
-    PGconn *listener = server_connect(*state);
+    PGconn *deaf = server_connect(*state);
     PGconn *sender = server_connect(*state);
-    sql_run(listener, "CREATE TABLE sent (count int); LISTEN flood");
-    sql_run(listener, "BEGIN");
+    Wire busy = wire_log_in(*state);
+    sql_run(deaf, "CREATE TABLE sent (count int); LISTEN flood; SELECT pg_advisory_lock(1)");
+    wire_query(&busy, "LISTEN flood", "C(LISTEN); Z(I)");
+    wire_query(&busy, "BEGIN", "C(BEGIN); Z(T)");
     sql_run(sender, flood);
     sql_run(sender, flood);
-    sql_expect_error(sender, flood, "54000");
-    sql_expect(sender, "SELECT count(*) FROM sent", "2");
-    PQfinish(listener);
-    while (sql_integer(sender, "SELECT ceil(pg_notification_queue_usage())") > 0)
-        poll(NULL, 0, 1);
-    sql_run(sender, "NOTIFY flood");
+    sql_expect(sender, "SELECT round(pg_notification_queue_usage() * 10)", "7");
+    wire_query(&busy, "", "I; Z(T)");
+
+    sql_run(sender, flood);
+    wire_expect(&busy, "E(54000); end");
+    sql_run(sender, flood);
+    sql_run(sender, "SELECT pg_advisory_lock(1)");
+    sql_expect(sender, "SELECT pg_notification_queue_usage()", "0");
+    sql_expect_error(sender,
+                     "SELECT count(pg_notify('flood', n || repeat('x', 7900))::text) "
+                     "FROM generate_series(1, 9000) n",
+                     "54000");
+    wire_close(&busy);
+    PQfinish(deaf);
     PQfinish(sender);
 }
 
@@ -99,7 +110,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_delivery_follows_commits),
         cmocka_unit_test(test_databases_do_not_hear_each_other),
-        cmocka_unit_test(test_a_stuck_listener_fills_the_queue),
+        cmocka_unit_test(test_stuck_listeners_do_not_stop_senders),
     };
     return cmocka_run_group_tests(tests, server_group_setup, server_group_teardown);
 }
