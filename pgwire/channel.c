@@ -114,6 +114,10 @@ Status channel_fill(Channel *channel, size_t count, Error *err)
         }
         /* Memory follows the bytes that have come, not the length that was announced. */
         size_t room = MAX(READ_BYTES_MIN, MIN(count - input->length, input->length));
+        if (room >= BUDGET_STEP_BYTES && budget_afford((int64_t)room, err) != STATUS_OK) {
+            err->severity = SEVERITY_FATAL;
+            return STATUS_ERROR;
+        }
         bool is_ready = channel->deadline == 0 || await(channel, POLLIN, INT32_MAX) != 0;
         if (is_ready ? !receive(channel, input, room) : channel->timed_out)
             return fail(channel, err);

@@ -37,7 +37,6 @@ struct Listener {
     Gate *gate;
     pthread_attr_t thread_attributes;
     int64_t workers_max;
-    int64_t sockets_max; /* Descriptors are given out lowest first, so this caps their number. */
 
     pthread_mutex_t mutex;
     pthread_cond_t worker_left;
@@ -75,6 +74,14 @@ static void *work(void *argument)
     return NULL;
 }
 
+/* They are given out lowest first. */
+static bool is_among_last_descriptors(int socket)
+{
+    struct rlimit files;
+    return getrlimit(RLIMIT_NOFILE, &files) == 0 &&
+           (rlim_t)socket + SPARE_DESCRIPTORS >= files.rlim_cur;
+}
+
 /* Hangs up on the client that has been starting up for longest, if it has stalled. Otherwise those
  * that connect and say nothing could keep out all others, and their cancel requests. */
 static bool make_way(const Listener *listener)
@@ -93,7 +100,7 @@ static bool make_way(const Listener *listener)
 /* The caller holds the mutex, which keeps the thread from leaving the list before it is on it. */
 static Status start_worker(Listener *listener, int socket, const Peer *peer, Error *err)
 {
-    bool lacks_files = socket >= listener->sockets_max;
+    bool lacks_files = is_among_last_descriptors(socket);
     if ((lacks_files || listener->worker_count >= listener->workers_max) && !make_way(listener)) {
         error_set(err, SQLSTATE_TOO_MANY_CONNECTIONS, "sorry, too many clients already");
         if (lacks_files)
@@ -185,13 +192,10 @@ static void dismiss_workers(Listener *listener)
 
 void listener_run(Instance *instance, Gate *gate, EndpointList *endpoints, Control *control)
 {
-    struct rlimit files = {RLIM_INFINITY, RLIM_INFINITY};
-    getrlimit(RLIMIT_NOFILE, &files);
     Listener listener = {
         .instance = instance,
         .gate = gate,
         .workers_max = instance_setting_number(instance, "max_connections") + SPARE_WORKERS,
-        .sockets_max = (int64_t)MIN(files.rlim_cur, INT32_MAX) - SPARE_DESCRIPTORS,
         .mutex = PTHREAD_MUTEX_INITIALIZER,
         .worker_left = PTHREAD_COND_INITIALIZER,
     };

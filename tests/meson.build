@@ -6,7 +6,7 @@ subdir('unit')
 server_support = declare_dependency(
   link_with: static_library('server_support', 'support/file.c', 'support/query_maker.c', 'support/history.c',
     'support/server.c', 'support/sql.c',
-    'support/wire.c',
+    'support/certificate.c', 'support/wire.c',
     c_args: '-DSENGI_PROGRAM="@0@"'.format(sengi.full_path()),
     dependencies: [engine, cmocka, libpq], build_by_default: false),
   dependencies: [engine, cmocka, libpq])

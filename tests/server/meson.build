@@ -2,7 +2,9 @@
 server_tests = [
   'check',
   'encoding',
+  'limits',
   'login',
+  'scarcity',
   'plans',
   'routines',
 ]
@@ -19,6 +21,7 @@ concurrent_tests = [
   'history',
   'deadlock_policy',
   'snapshot',
+  'stall',
 ]
 
 foreach name : server_tests + concurrent_tests
@@ -27,3 +30,8 @@ foreach name : server_tests + concurrent_tests
   test(name, program, depends: sengi, timeout: 300,
     suite: name in concurrent_tests ? ['server', 'concurrent'] : ['server'])
 endforeach
+
+test('allocation', executable('allocation_test', 'allocation_test.c',
+    dependencies: [server_support, simulated_disk], build_by_default: false,
+    link_args: '-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=aligned_alloc'),
+  timeout: 300, suite: ['server'])

@@ -350,12 +350,16 @@ static void test_vanished_client_releases_what_it_held(void **state)
         "COPY vanish FROM STDIN",
         "SELECT generate_series(1, 1000000000000)",
         "SELECT pg_advisory_lock(7)",
+        "SELECT pg_sleep(100000)",
+        "SELECT count(*) FROM (SELECT generate_series(1, 1000000000000)) s",
+        "DO 'BEGIN LOOP END LOOP; END'",
     };
     PGconn *other = server_connect(*state);
     PGconn *holder = server_connect(*state);
     sql_run(holder, "CREATE TABLE vanish (a int PRIMARY KEY); SELECT pg_advisory_lock(7)");
     for (size_t i = 0; i < COUNT_OF(last_words); i++) {
         Wire wire = wire_log_in(*state);
+        wire_query(&wire, "SET client_connection_check_interval = 10", "C(SET); Z(I)");
         wire_query(&wire, "BEGIN; INSERT INTO vanish VALUES (1)", "C(BEGIN); C(INSERT 0 1); Z(T)");
         wire_put(&wire, 'Q', "s", last_words[i]);
         buffer_append_string(&wire.output, "d"); /* And half a header. */
