@@ -9,7 +9,7 @@
 #include "exec/plan/rewrite.h"
 
 enum {
-    OR_ARMS_MAX = 10000, /* A row may be tested against every arm before its own. */
+    OR_ARMS_MAX = 10000, /* Each takes kilobytes as a probe. */
     VIRTUAL_ROW_COST = 500,
 };
 

@@ -5,6 +5,7 @@
 #include "exec/plan/inspect.h"
 #include "exec/run/construct.h"
 #include "exec/run/quantifier.h"
+#include "exec/run/row_list.h"
 #include "exec/run/subplan.h"
 
 /* Returns the step's index. */
@@ -206,14 +207,30 @@ static Status compile_test(Compiler *compiler, const Expr *expr, Value *target, 
     return compile_operands(compiler, expr, step, err);
 }
 
+/* Takes the next operand of an AND or an OR, or all those that can be looked up at once. */
+static Status compile_arms(Compiler *compiler, const Expr *logic, int *next, const Value **value,
+                           Error *err)
+{
+    int count = row_list_length(logic, *next);
+    if (count == 0)
+        return compile_value(compiler, logic->args.items[(*next)++], value, err);
+    Step step = {.kind = STEP_SPECIAL, .result = ARENA_NEW(&compiler->workspace->arena, Value)};
+    TRY(compile_row_list(compiler, logic, expr_slice(logic->args, *next, count), &step.special,
+                         err));
+    emit(compiler, step);
+    *next += count;
+    *value = step.result;
+    return STATUS_OK;
+}
+
 static Status compile_logic(Compiler *compiler, const Expr *expr, Value *target, Error *err)
 {
     static const Value truths[] = {{.integer = false}, {.integer = true}};
     Step step = {.kind = STEP_CONNECT, .deciding = expr->kind == EXPR_OR, .result = target};
     emit(compiler, (Step){.kind = STEP_COPY, .result = target, .left = &truths[!step.deciding]});
     IntList jumps = {0};
-    for (int i = 0; i < expr->args.count; i++) {
-        TRY(compile_value(compiler, expr->args.items[i], &step.left, err));
+    for (int next = 0; next < expr->args.count;) {
+        TRY(compile_arms(compiler, expr, &next, &step.left, err));
         emit_jump(compiler, step, &jumps);
     }
     land_all(compiler, jumps);
@@ -319,15 +336,27 @@ Status compile_into(Compiler *compiler, const Expr *expr, Value *target, Error *
     }
 }
 
+static Status compile_conditions(Compiler *compiler, ExprList conditions, Error *err)
+{
+    const Expr all = {.kind = EXPR_AND, .args = conditions};
+    for (int next = 0; next < conditions.count;) {
+        if (row_list_length(&all, next) == 0) {
+            TRY(compile_condition(compiler, conditions.items[next++], err));
+            continue;
+        }
+        Step step = {.kind = STEP_REQUIRE};
+        TRY(compile_arms(compiler, &all, &next, &step.left, err));
+        emit(compiler, step);
+    }
+    return STATUS_OK;
+}
+
 Status compile_condition(Compiler *compiler, const Expr *condition, Error *err)
 {
     if (condition == NULL)
         return STATUS_OK;
-    if (condition->kind == EXPR_AND) {
-        for (int i = 0; i < condition->args.count; i++)
-            TRY(compile_condition(compiler, condition->args.items[i], err));
-        return STATUS_OK;
-    }
+    if (condition->kind == EXPR_AND)
+        return compile_conditions(compiler, condition->args, err);
     if (compares_integers(condition)) {
         Step step = {.kind = STEP_REQUIRE_INTEGERS, .comparison = condition->comparison};
         return compile_operands(compiler, condition, step, err);
@@ -341,8 +370,7 @@ Status compile_condition(Compiler *compiler, const Expr *condition, Error *err)
 Status compile_filter(Workspace *workspace, ExprList conditions, Program *filter, Error *err)
 {
     Compiler compiler = compiler_make(workspace);
-    for (int i = 0; i < conditions.count; i++)
-        TRY(compile_condition(&compiler, conditions.items[i], err));
+    TRY(compile_conditions(&compiler, conditions, err));
     *filter = compiler_finish(&compiler);
     return STATUS_OK;
 }

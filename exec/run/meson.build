@@ -27,6 +27,7 @@ sources += files(
   'ranges.c',
   'recheck.c',
   'reference_query.c',
+  'row_list.c',
   'row_rules.c',
   'row_sorter.c',
   'row_store.c',

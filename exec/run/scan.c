@@ -1,8 +1,13 @@
 /* Reads a table, whole or through its indexes, decoding only as many columns as are needed. */
 #include "exec/run/index_key.h"
+#include "exec/run/key_table.h"
 #include "exec/run/operator.h"
 #include "exec/run/predicate.h"
 #include "exec/run/ranges.h"
+
+enum {
+    RETESTED_ARMS_MAX = 8
+};
 
 typedef struct Probe {
     const IndexProbe *plan;
@@ -29,6 +34,8 @@ typedef struct Scan {
     const IndexEntry *entries;
     Probe *probes;
     Probe *probe;
+    KeyTable *found_rows; /* With many probes: the ids of what the earlier ones have found. */
+    const Probe *unnoted; /* The first whose rows may be missing from that. */
     bool is_range_open;
     Buffer *fetched;
     RowId cursor_row;
@@ -130,7 +137,9 @@ static Status index_start(Operator *self, Error *err)
     stop(scan);
     TRY(read_recorder_start(&scan->recorder, err));
     scan->is_range_open = false;
-    scan->probe = scan->probes;
+    scan->unnoted = scan->probe = scan->probes;
+    if (scan->found_rows != NULL)
+        key_table_clear(scan->found_rows);
     return ranges_start(scan->probe->ranges, err);
 }
 
@@ -182,14 +191,27 @@ static Status fetch_entry(Scan *scan, const IndexEntry *entry, bool *found, Erro
     return STATUS_OK;
 }
 
-static Status is_first_true_arm(const Scan *scan, bool *is_first, Error *err)
+/* A row belongs to the first arm of the OR that it satisfies. For as long as the ids of the rows
+ * fit in memory, that is cheaper to remember than to test. */
+static Status is_first_true_arm(Scan *scan, RowId id, bool *is_first, Error *err)
 {
-    for (const Probe *probe = scan->probes; probe <= scan->probe; probe++) {
+    KeyTable *noted = scan->found_rows;
+    bool has_room =
+        noted != NULL && key_table_size(noted) <= workspace_hash_bytes(scan->base.workspace);
+    if (has_room)
+        scan->unnoted = scan->probe;
+    for (const Probe *probe = scan->unnoted; probe <= scan->probe; probe++) {
         bool is_true;
         TRY(program_test(&probe->arm, &is_true, err));
         *is_first = is_true && probe == scan->probe;
         if (is_true)
             break;
+    }
+    if (*is_first && noted != NULL) {
+        Value value = value_integer((int64_t)id);
+        Keys keys = {&(Key){&value, .class = KEY_INTEGER}, 1, 0};
+        *is_first = has_room ? key_table_add_new(noted, keys)
+                             : key_table_find(noted, keys, keys_hash(keys)) == NULL;
     }
     return STATUS_OK;
 }
@@ -205,7 +227,7 @@ static Status index_next(Operator *self, bool *found, Error *err)
         const IndexEntry *entry = &scan->entries[scan->position++];
         TRY(fetch_entry(scan, entry, found, err));
         if (*found && scan->probe->plan->arm != NULL)
-            TRY(is_first_true_arm(scan, found, err));
+            TRY(is_first_true_arm(scan, entry->id, found, err));
         if (*found)
             TRY(accept_row(scan, entry->id, found, err));
     }
@@ -272,6 +294,8 @@ static Status prepare(Operator *self, Error *err)
     self->start = index_start;
     self->next = index_next;
     scan->index_scan = index_scan_create();
+    if (probes.count > RETESTED_ARMS_MAX)
+        scan->found_rows = key_table_create(workspace, 1, 0);
     scan->probes = ARENA_ARRAY(&workspace->arena, Probe, probes.count);
     for (int i = 0; i < probes.count; i++)
         TRY(prepare_probe(scan, &scan->probes[i], &probes.items[i], err));

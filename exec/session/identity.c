@@ -17,8 +17,6 @@ static SettingValue value_for(Oid role, const char *name, bool is_superuser)
 
 static Status check_limits(Session *session, const Login *login, Error *err)
 {
-    if (login->role_limit < 0 && login->database_limit < 0)
-        return STATUS_OK;
     int of_role = 0;
     int in_database = 0;
     pthread_mutex_lock(&session->instance->mutex);
