@@ -5,6 +5,7 @@
 #include "base/clock.h"
 #include "base/machine.h"
 #include "base/memory.h"
+#include "catalog/object_store.h"
 #include "exec/introspect/introspect.h"
 #include "exec/plan/statistics.h"
 #include "exec/session/identity.h"

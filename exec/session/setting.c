@@ -170,7 +170,7 @@ static Status parse_kind(const SettingDefinition *definition, const char *text, 
     bool truth;
     switch (definition->kind) {
     case SETTING_BOOL:
-        if (!setting_parse_bool(text, &truth))
+        if (!parse_bool(text, &truth))
             return error_raise(err, SQLSTATE_INVALID_PARAMETER_VALUE,
                                "parameter \"%s\" requires a Boolean value", definition->name);
         value->number = truth;

@@ -5,7 +5,6 @@
 #include <pthread.h>
 
 #include "catalog/connection.h"
-#include "catalog/object_store.h"
 #include "exec/routine/state.h"
 #include "exec/session/activity.h"
 #include "exec/session/block.h"
@@ -88,7 +87,8 @@ Status instance_admit(Instance *instance, Session *session, Error *err);
 /* Destroys its Transaction, which others may look at until then, and takes it off the list. */
 void instance_dismiss(Instance *instance, Session *session);
 
-typedef Status CatalogReader(ObjectStore *store, void *argument, Error *err);
+struct ObjectStore;
+typedef Status CatalogReader(struct ObjectStore *store, void *argument, Error *err);
 
 /* Lets `read` see the catalog without a session, in a transaction of its own. */
 Status instance_read_catalog(Instance *instance, CatalogReader *read, void *argument, Error *err);

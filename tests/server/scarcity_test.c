@@ -56,7 +56,7 @@ static void test_queries_fail_where_the_system_refuses_memory(void **state)
     for (size_t i = 0; i < COUNT_OF(hogs); i++)
         hogs[i] = server_connect(*state);
     leave_room(*state, 300 * MEGABYTE);
-    sql_expect_error(hogs[0], "SELECT length(repeat('x', 900000000))", "53200");
+    sql_expect_error(hogs[0], "SELECT length(format('%900000000s', ''))", "53200");
     for (size_t i = 0; i < COUNT_OF(hogs); i++)
         PQsendQuery(hogs[i], HOG);
     for (size_t i = 0; i < COUNT_OF(hogs); i++)

@@ -26,10 +26,10 @@ static const struct {
     {"LISTEN news", false},
     {"LISTEN news; COMMIT; BEGIN", false},
     {"SELECT s, " ENDLESS " FROM t", true},
-    {"SELECT s, " ENDLESS " FROM t WHERE n > 0 ORDER BY n", true},
+    {"SELECT s, " ENDLESS " FROM t WHERE n IN (1, 2)", true},
     {"COPY (SELECT s, " ENDLESS " FROM t) TO STDOUT", true},
     {"SELECT repeat('x', 9999), " ENDLESS " FROM pg_stat_activity, pg_locks", true},
-    {"INSERT INTO t SELECT -1 - " ENDLESS " RETURNING repeat('x', 9999)", true},
+    {"INSERT INTO t SELECT generate_series(-300, -2) RETURNING repeat('x', 99999)", true},
     {"DO 'BEGIN LOOP RAISE NOTICE ''%'', repeat(''x'', 2000); END LOOP; END'", true},
 };
 
