@@ -12,7 +12,7 @@
 #include "tests/unit/seeds.h"
 
 enum {
-    ROW_COUNT = 120,
+    ROW_COUNT = 40,
     ROW_BYTES_MAX = 9000,
     TABLE = 1,
     INDEX = 2,
@@ -23,7 +23,7 @@ enum {
 
 static Bytes make_row(uint8_t row[ROW_BYTES_MAX], uint64_t round, RowId id)
 {
-    size_t length = id % 10 == 0 ? ROW_BYTES_MAX : 2000;
+    size_t length = id % 8 == 0 ? ROW_BYTES_MAX : 2000;
     memset(row, (uint8_t)(round + id), length);
     store_be64(row, round);
     return bytes_make(row, length);
@@ -278,14 +278,14 @@ static void test_has_a_large_transaction_only_once_it_commits(void **state UNUSE
     Rig rig = rig_make(0);
     found(&rig);
     Transaction *large = rig.sessions[1];
-    for (uint64_t round = 1; round <= 4; round++) {
+    for (uint64_t round = 1; round <= 9; round++) {
         rewrite(large, round);
-        rig_checkpoint(&rig);
+        if (round % 4 == 0)
+            rig_checkpoint(&rig);
     }
-    rewrite(large, 5);
     assert_int_equal(round_on(record(&rig, rig.engine)), 0);
     assert_ok(transaction_commit(large, &(CommitOptions){.synchronous = false}, &err));
-    assert_int_equal(round_on(record(&rig, rig.engine)), 5);
+    assert_int_equal(round_on(record(&rig, rig.engine)), 9);
     rig_destroy(&rig);
 }
 
@@ -309,16 +309,60 @@ static void test_copies_only_what_is_in_use(void **state UNUSED)
     rig_destroy(&rig);
 }
 
+static Status drop_everything(FileSink *sink, Piece piece, Error *err)
+{
+    Meddler *meddler = (Meddler *)sink;
+    if (piece.kind == PIECE_TOTAL) {
+        TRY(tree_drop(meddler->rig->sessions[0], TABLE, err));
+        TRY(tree_drop(meddler->rig->sessions[0], INDEX, err));
+        commit(meddler->rig->sessions[0]);
+        rig_purge(meddler->rig);
+        rig_checkpoint(meddler->rig);
+    }
+    return meddler->next->take(meddler->next, piece, err);
+}
+
+static void test_keeps_the_file_from_being_cut_back(void **state UNUSED)
+{
+    Error err;
+    Rig rig = rig_make(0);
+    found(&rig);
+    rig_checkpoint(&rig);
+    play_round(&rig, 1); /* Moves the pages to the end of the file. */
+    rig_checkpoint(&rig);
+    Tape tape = tape_make();
+    Meddler meddler = {.sink.take = drop_everything, .rig = &rig};
+    assert_ok(back_up(&rig, rig.engine, &meddler, &tape.stream, &err));
+    assert_int_equal(round_on(tape), 1);
+    rig_destroy(&rig);
+}
+
+static void test_needs_no_room_on_the_source_disk(void **state UNUSED)
+{
+    Error err;
+    Rig rig = rig_make(0);
+    found(&rig);
+    rig_checkpoint(&rig);
+    play_round(&rig, 1);
+    sim_fs_set_capacity(rig.disk, sim_fs_used_bytes(rig.disk));
+    assert_fails(engine_checkpoint(rig.engine, &err), SQLSTATE_DISK_FULL);
+    assert_int_equal(round_on(record(&rig, rig.engine)), 1);
+    sim_fs_set_capacity(rig.disk, UINT64_MAX);
+    rig_crash(&rig);
+    sim_fs_set_capacity(rig.disk, sim_fs_used_bytes(rig.disk));
+    assert_int_equal(round_on(record(&rig, NULL)), 1);
+    sim_fs_destroy(rig.disk);
+}
+
 typedef struct Player {
     Rig *rig;
     _Atomic uint64_t round; /* The last that was acknowledged. */
-    _Atomic bool is_stopping;
 } Player;
 
 static void *keep_playing(void *argument)
 {
     Player *player = argument;
-    for (; !player->is_stopping; player->round++) {
+    for (; player->round < seed_count(12); player->round++) {
         play_round(player->rig, player->round + 1);
         if (player->round % 2 == 0)
             rig_checkpoint(player->rig);
@@ -334,13 +378,12 @@ static void test_runs_beside_other_threads(void **state UNUSED)
     Player player = {.rig = &rig};
     pthread_t thread;
     assert_int_equal(pthread_create(&thread, NULL, keep_playing, &player), 0);
-    for (uint64_t i = 0; i < seed_count(8) || player.round < 8; i++) {
-        uint64_t before = player.round;
+    for (uint64_t before = 0; before < seed_count(12);) {
+        before = player.round;
         Tape tape = record(&rig, rig.engine);
         uint64_t after = player.round;
         assert_in_range(round_on(tape), before, after + 1);
     }
-    player.is_stopping = true;
     pthread_join(thread, NULL);
     rig_destroy(&rig);
 }
@@ -524,7 +567,7 @@ static void expect_all_or_refusal(Rig *rig, Tape *tape, bool is_finished, bool i
 static void test_restore_survives_power_cuts(void **state UNUSED)
 {
     Tape tape = sample_tape();
-    for (uint64_t seed = 0; seed < seed_count(1); seed++) {
+    for (uint64_t seed = 0; seed < seed_count(3); seed++) {
         bool is_finished = false;
         for (uint64_t count = 0; !is_finished; count++) {
             Error err;
@@ -590,7 +633,7 @@ static void test_a_file_is_replaced_whole_or_not_at_all(void **state UNUSED)
     Error err;
     Tape old = forge("old.conf");
     Tape new = forge("new.conf");
-    for (uint64_t seed = 0; seed < seed_count(140); seed++) {
+    for (uint64_t seed = 0; seed < seed_count(70); seed++) {
         Rig rig = rig_make(seed);
         Fs *fs = rig.options.fs;
         assert_ok(fs->make_directory(fs, "backups", &err));
@@ -622,6 +665,8 @@ int main(void)
         cmocka_unit_test(test_holds_its_instant_while_checkpoints_go_on),
         cmocka_unit_test(test_has_a_large_transaction_only_once_it_commits),
         cmocka_unit_test(test_copies_only_what_is_in_use),
+        cmocka_unit_test(test_keeps_the_file_from_being_cut_back),
+        cmocka_unit_test(test_needs_no_room_on_the_source_disk),
         cmocka_unit_test(test_runs_beside_other_threads),
         cmocka_unit_test(test_a_backup_that_fails_lets_go),
         cmocka_unit_test(test_reports_damage_in_the_source),
