@@ -133,7 +133,7 @@ static bool try_indexes(Planner *planner, const Table *table, ExprList condition
 }
 
 static void try_arms(Planner *planner, const Table *table, ExprList conditions, const Expr *either,
-                     Path *best)
+                     Path *best, double *best_cost)
 {
     if (either->args.count > OR_ARMS_MAX || expr_has_side_effects(either) ||
         (table->barriers.count > 0 && !expr_is_leakproof(either)))
@@ -142,7 +142,7 @@ static void try_arms(Planner *planner, const Table *table, ExprList conditions, 
     for (int i = 0; i < either->args.count; i++) {
         ExprList arm_conditions = {0};
         conditions_split(planner->arena, either->args.items[i], &arm_conditions);
-        Path arm = {.cost = total_cost(best) - path.cost};
+        Path arm = {.cost = *best_cost - path.cost};
         if (!try_indexes(planner, table, arm_conditions, &arm))
             return;
         arm.probes.items[0].arm = either->args.items[i];
@@ -150,8 +150,10 @@ static void try_arms(Planner *planner, const Table *table, ExprList conditions, 
         path.rows_read += arm.rows_read;
         path.cost += arm.cost;
     }
-    if (total_cost(&path) < total_cost(best))
+    if (total_cost(&path) < *best_cost) {
         *best = path;
+        *best_cost = total_cost(&path);
+    }
 }
 
 static bool is_point(const Path *path)
@@ -242,9 +244,10 @@ PlanNode *access_cheapest(Planner *planner, const Table *table, ExprList conditi
     if (!planner->context->enable_seqscan)
         best.cost += COST_DISABLED;
     try_indexes(planner, table, conditions, &best);
+    double best_cost = total_cost(&best);
     for (int i = 0; i < conditions.count && table->indexes.count > 0 && !is_point(&best); i++)
         if (conditions.items[i]->kind == EXPR_OR)
-            try_arms(planner, table, conditions, conditions.items[i], &best);
+            try_arms(planner, table, conditions, conditions.items[i], &best, &best_cost);
     return scan_node(planner, PLAN_SCAN, table, conditions, &best);
 }
 
