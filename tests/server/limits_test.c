@@ -84,6 +84,16 @@ static void test_sizes(void **state)
         {"SELECT ('$' || repeat(' ', #))::jsonpath", 4194303, 4194304, "54000"},
     };
     check(*state, limits, COUNT_OF(limits));
+
+    PGconn *connection = server_connect(*state);
+    Buffer sql = {0};
+    sql_expect(connection,
+               expand("SET client_min_messages = warning; CREATE TEMP TABLE «t» ();"
+                      "SELECT length('«t»'::regclass::text)",
+                      64, &sql),
+               "63");
+    buffer_release(&sql);
+    PQfinish(connection);
 }
 
 /* The stack takes several times these depths, and more in an optimised build. */
@@ -106,7 +116,7 @@ static void test_nesting(void **state)
         {"«CREATE VIEW v# AS SELECT 1 AS a;» DO $$BEGIN FOR i IN 2..# LOOP"
          " EXECUTE format('CREATE OR REPLACE VIEW v%s AS TABLE v%s', i - 1, i); END LOOP; END$$;"
          "TABLE v1",
-         100, 5000, "54001"},
+         100, 3000, "54001"},
         {"CREATE FUNCTION f(n int) RETURNS int LANGUAGE plpgsql AS"
          " 'BEGIN RETURN CASE n WHEN 0 THEN 0 ELSE f(n - 1) END; END'; SELECT f(#)",
          100, 1000000, "54001"},
@@ -127,7 +137,7 @@ static void test_memory(void **state)
         "SET LOCAL sengi.max_query_memory = '8MB';" sql, allowed, refused, "53200"                 \
     }
     static const Limit limits[] = {
-        WITHIN_8MB("SELECT length(repeat('x', #))", 1000000, 900000000),
+        WITHIN_8MB("SELECT length(format('%#s', ''))", 1000000, 900000000),
         WITHIN_8MB("SELECT 0«, length(repeat('x', 900000 + #))»", 2, 1000),
         WITHIN_8MB("SELECT cardinality(array_agg(n)) FROM " SERIES, 10000, INT32_MAX),
         WITHIN_8MB("SELECT length(string_agg(repeat('x', 999), '')) FROM " SERIES
@@ -151,6 +161,20 @@ static void test_memory(void **state)
     check(*state, limits, COUNT_OF(limits));
 }
 
+static void test_a_transaction_that_ran_out_of_memory_can_go_on(void **state)
+{
+    PGconn *connection = server_connect(*state);
+    sql_run(connection, "SET sengi.max_query_memory = '4MB'; SET work_mem = '1GB'");
+    sql_run(connection, "BEGIN; CREATE TEMP TABLE kept AS SELECT 1 n; SAVEPOINT s");
+    sql_expect_error(connection, "SELECT array_agg(n) FROM generate_series(1, 1000000) n", "53200");
+    sql_run(connection, "ROLLBACK TO s");
+    sql_expect(connection, "SELECT n FROM generate_series(1, 200000) n ORDER BY -n OFFSET 199999",
+               "1");
+    sql_run(connection, "COMMIT");
+    sql_expect(connection, "TABLE kept", "1");
+    PQfinish(connection);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -158,6 +182,7 @@ int main(void)
         cmocka_unit_test(test_sizes),
         cmocka_unit_test(test_nesting),
         cmocka_unit_test(test_memory),
+        cmocka_unit_test(test_a_transaction_that_ran_out_of_memory_can_go_on),
     };
     return cmocka_run_group_tests(tests, server_group_setup, server_group_teardown);
 }

@@ -1,9 +1,14 @@
 #include "tests/unit/unit.h"
 
+#include <pthread.h>
+
+#include "base/budget.h"
 #include "base/buffer.h"
 #include "base/clock.h"
 #include "base/hash_map.h"
 #include "base/interrupt.h"
+#include "base/machine.h"
+#include "base/memory.h"
 #include "base/random.h"
 #include "base/stack.h"
 
@@ -120,9 +125,48 @@ static void test_endless_recursion_is_an_error(void **state UNUSED)
     assert_fails(recurse(&depth, &err), SQLSTATE_STATEMENT_TOO_COMPLEX);
 }
 
+enum {
+    MEGABYTE = 1024 * 1024
+};
+
+static void *take_six_megabytes(UNUSED void *argument)
+{
+    Error err;
+    budget_limit(INT64_MAX);
+    void *block = memory_allocate((size_t)6 * MEGABYTE);
+    bool is_refused = budget_check(&err) != STATUS_OK && error_is(&err, SQLSTATE_OUT_OF_MEMORY);
+    memory_free(block);
+    budget_restart();
+    return is_refused ? &budget_shortage : NULL;
+}
+
+static bool refuses_another_thread(void)
+{
+    pthread_t thread;
+    void *refusal;
+    assert_int_equal(pthread_create(&thread, NULL, take_six_megabytes, NULL), 0);
+    pthread_join(thread, &refusal);
+    return refusal != NULL;
+}
+
+static void test_budgets_share_one_limit(UNUSED void **state)
+{
+    assert_in_range(machine_memory_bytes(), MEGABYTE, INT64_MAX / 2);
+    budget_share((int64_t)10 * MEGABYTE);
+    budget_limit(INT64_MAX);
+    void *block = memory_allocate((size_t)6 * MEGABYTE);
+    assert_true(refuses_another_thread());
+    assert_int_equal(budget_shortage, SHORTAGE_NONE);
+    memory_free(block);
+    assert_false(refuses_another_thread());
+    budget_limit(0);
+    budget_restart();
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(test_budgets_share_one_limit),
         cmocka_unit_test(test_arena_rewinds_to_a_mark),
         cmocka_unit_test(test_reset_arena_reuses_its_memory),
         cmocka_unit_test(test_reader_reads_what_buffer_wrote),
