@@ -154,11 +154,6 @@ void snapshots_end(Transaction *transaction)
     announce(transaction);
 }
 
-Transaction *snapshot_transaction(const Snapshot *snapshot)
-{
-    return snapshot->transaction;
-}
-
 bool snapshot_is_latest(const Snapshot *snapshot)
 {
     return snapshot->is_latest;

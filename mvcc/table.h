@@ -22,12 +22,24 @@ Status table_insert(Transaction *transaction, TreeId table, Bytes row, RowId *id
 Status table_fetch(const Snapshot *snapshot, TreeId table, RowId id, Buffer *row, bool *found,
                    Error *err);
 
+/* Lets a reader make do with the start of a long row. `is_met` is asked under a page's latch. */
+typedef struct RowNeed {
+    bool (*is_met)(const struct RowNeed *need, Bytes start);
+} RowNeed;
+
+/* As table_fetch(), but `row` may get no more than meets `need`. NULL stands for all of it. */
+Status table_fetch_enough(const Snapshot *snapshot, TreeId table, RowId id, const RowNeed *need,
+                          Buffer *row, bool *found, Error *err);
+
 /* Reads a table in row id order, about a page at a time. It keeps its memory from one scan to the
  * next and holds nothing else, so a scan may be abandoned at any point. */
 typedef struct TableScan TableScan;
 
 TableScan *table_scan_create(void);
 void table_scan_destroy(TableScan *scan);
+
+/* From now on, rows may be cut short once they meet `need`, which must last. */
+void table_scan_set_need(TableScan *scan, const RowNeed *need);
 
 /* Starts over, at the first row whose id is at least `from`. */
 void table_scan_start(TableScan *scan, const Snapshot *snapshot, TreeId table, RowId from);

@@ -9,8 +9,31 @@ enum {
 
 #define SCAN_END UINT64_MAX
 
+/* Replaces the contents of `row`. */
+static Status read_enough(Store *store, Version version, const RowNeed *need, Buffer *row,
+                          Error *err)
+{
+    row->length = 0;
+    if (need != NULL && (version.flags & VERSION_OVERFLOWS)) {
+        uint8_t stub[OVERFLOW_STUB_BYTES];
+        memcpy(stub, version.payload.data, sizeof(PageId));
+        store_le32(stub + sizeof(PageId), ROW_INLINE_BYTES_MAX);
+        TRY(overflow_read(store, stub, buffer_extend(row, ROW_INLINE_BYTES_MAX), err));
+        if (need->is_met(need, buffer_bytes(row)))
+            return STATUS_OK;
+        row->length = 0;
+    }
+    return version_read_row(store, version, row, err);
+}
+
 Status table_fetch(const Snapshot *snapshot, TreeId table, RowId id, Buffer *row, bool *found,
                    Error *err)
+{
+    return table_fetch_enough(snapshot, table, id, NULL, row, found, err);
+}
+
+Status table_fetch_enough(const Snapshot *snapshot, TreeId table, RowId id, const RowNeed *need,
+                          Buffer *row, bool *found, Error *err)
 {
     Engine *engine = snapshot->transaction->engine;
     Tree *tree;
@@ -24,10 +47,8 @@ Status table_fetch(const Snapshot *snapshot, TreeId table, RowId id, Buffer *row
         Version version = version_decode(cursor_value(&cursor));
         VersionSpace space;
         status = snapshot_resolve(snapshot, &version, &space, found, err);
-        if (status == STATUS_OK && *found) {
-            row->length = 0;
-            status = version_read_row(&engine->store, version, row, err);
-        }
+        if (status == STATUS_OK && *found)
+            status = read_enough(&engine->store, version, need, row, err);
     }
     cursor_release(&cursor);
     return status;
@@ -36,6 +57,7 @@ Status table_fetch(const Snapshot *snapshot, TreeId table, RowId id, Buffer *row
 struct TableScan {
     const Snapshot *snapshot;
     TreeId table;
+    const RowNeed *need;
     RowId next;
     RowId limit; /* Rows from here on came after the snapshot. Zero until the first batch. */
     int count;
@@ -47,6 +69,7 @@ struct TableScan {
 TableScan *table_scan_create(void)
 {
     TableScan *scan = memory_allocate(sizeof *scan);
+    scan->need = NULL;
     scan->extra = (Arena){0};
     return scan;
 }
@@ -56,6 +79,11 @@ void table_scan_destroy(TableScan *scan)
     if (scan != NULL)
         arena_release(&scan->extra);
     memory_free(scan);
+}
+
+void table_scan_set_need(TableScan *scan, const RowNeed *need)
+{
+    scan->need = need;
 }
 
 void table_scan_start(TableScan *scan, const Snapshot *snapshot, TreeId table, RowId from)
@@ -78,7 +106,8 @@ static Status add_slowly(TableScan *scan, RowId id, Version version, size_t *ext
     Bytes data = version.payload;
     if (data.data != in_leaf || (version.flags & VERSION_OVERFLOWS)) {
         Buffer row = buffer_in(&scan->extra);
-        TRY(version_read_row(&scan->snapshot->transaction->engine->store, version, &row, err));
+        TRY(read_enough(&scan->snapshot->transaction->engine->store, version, scan->need, &row,
+                        err));
         data = buffer_bytes(&row);
         *extra_bytes += data.length;
     }

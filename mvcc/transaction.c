@@ -103,11 +103,6 @@ void transaction_set_isolation(Transaction *transaction, Isolation isolation)
     transaction->isolation = isolation;
 }
 
-Isolation transaction_isolation(const Transaction *transaction)
-{
-    return transaction->isolation;
-}
-
 bool transaction_keeps_snapshot(const Transaction *transaction)
 {
     return transaction->isolation != ISOLATION_READ_COMMITTED && !transaction->is_locking;

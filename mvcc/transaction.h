@@ -45,7 +45,6 @@ void transaction_begin(Transaction *transaction, Isolation isolation);
 
 /* Allowed until the first snapshot_take(). */
 void transaction_set_isolation(Transaction *transaction, Isolation isolation);
-Isolation transaction_isolation(const Transaction *transaction);
 
 /* Whether all its statements see the same commits, so that it cannot write over a later one. */
 bool transaction_keeps_snapshot(const Transaction *transaction);
@@ -100,7 +99,6 @@ bool transaction_import_snapshot(Transaction *transaction, uint64_t number);
 /* The end of the transaction releases any that are left. */
 void snapshot_release(Snapshot *snapshot);
 
-Transaction *snapshot_transaction(const Snapshot *snapshot);
 bool snapshot_is_latest(const Snapshot *snapshot);
 
 typedef enum TreeKind {

@@ -128,6 +128,16 @@ void integer_key(int64_t integer, Buffer *key)
     key->length += 1 + length;
 }
 
+int64_t integer_key_take(Reader *key, uint8_t mask)
+{
+    uint8_t lead = reader_byte(key) ^ mask;
+    bool is_negative = lead < 0x80;
+    uint64_t integer = is_negative ? UINT64_MAX : 0;
+    for (int length = is_negative ? 0x7F - lead : lead - 0x80; length > 0; length--)
+        integer = integer << 8 | (uint8_t)(reader_byte(key) ^ mask);
+    return (int64_t)integer;
+}
+
 Status integer_read(const char *type_name, Bytes text, int64_t least, int64_t most, Value *value,
                     Error *err)
 {

@@ -10,6 +10,7 @@
 #include "types/row.h"
 
 #include "types/methods.h"
+#include "types/scalar.h"
 
 RowField row_field(const Type *type)
 {
@@ -142,4 +143,16 @@ void key_append(Buffer *key, const Type *type, KeyOrder order, Value value)
     type->methods->sort_key(type, value, key);
     if (order.descending)
         key_invert(key, start);
+}
+
+Value key_take(Reader *key, KeyOrder order)
+{
+    if (reader_byte(key) != KEY_MARK_VALUE)
+        return value_null();
+    return value_integer(integer_key_take(key, order.descending ? 0xFF : 0));
+}
+
+bool key_is_reversible(const Type *type)
+{
+    return type->methods->sort_key == word_sort_key;
 }

@@ -51,6 +51,10 @@ typedef struct KeyOrder {
  * one-byte prefix KEY_MARK_VALUE spans the column's values without its NULLs. */
 void key_append(Buffer *key, const Type *type, KeyOrder order, Value value);
 
+/* Takes the next column off a key, if key_is_reversible() holds of its type. */
+Value key_take(Reader *key, KeyOrder order);
+bool key_is_reversible(const Type *type);
+
 enum {
     KEY_MARK_NULL_FIRST = 0,
     KEY_MARK_VALUE = 1,

@@ -45,6 +45,9 @@ void decimal_point_insert(Buffer *text, size_t start, int places);
 /* The integer family's sort key. */
 void integer_key(int64_t integer, Buffer *key);
 
+/* Reads one back, from bytes that are inverted if `mask` is 0xFF and not if it is zero. */
+int64_t integer_key_take(Reader *key, uint8_t mask);
+
 /* With `extra_digits` above zero, the shortest text that reads back exactly. */
 void float_format(double real, bool is_float4, int extra_digits, Buffer *text);
 

@@ -116,3 +116,8 @@ IntList column_set_common(Arena *arena, ColumnSet a, ColumnSet b)
             LIST_APPEND(arena, &columns, word * WORD_BITS + __builtin_ctzll(bits));
     return columns;
 }
+
+IntList column_set_members(Arena *arena, ColumnSet set)
+{
+    return column_set_common(arena, set, set);
+}

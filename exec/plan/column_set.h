@@ -22,6 +22,9 @@ bool column_set_has(ColumnSet set, ColumnId column);
 bool column_set_overlaps(ColumnSet a, ColumnSet b);
 bool column_set_covers(ColumnSet whole, ColumnSet part);
 
+/* Its members, ascending. */
+IntList column_set_members(Arena *arena, ColumnSet set);
+
 /* The members of both, ascending. */
 IntList column_set_common(Arena *arena, ColumnSet a, ColumnSet b);
 

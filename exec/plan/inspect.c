@@ -10,7 +10,7 @@ static void collect_columns(Arena *arena, const Expr *expr, IntList *read, IntLi
         LIST_APPEND(arena, own, expr->binding);
     if (expr->kind == EXPR_SUBQUERY) {
         const Subplan *subplan = expr->subquery.plan;
-        IntList outer = column_set_common(arena, subplan->root->outer, subplan->root->outer);
+        IntList outer = column_set_members(arena, subplan->root->outer);
         for (int i = 0; i < outer.count; i++)
             LIST_APPEND(arena, read, outer.items[i]);
         for (int i = 0; i < subplan->outputs.count; i++)

@@ -7,7 +7,7 @@
 #include "base/hash_map.h"
 #include "base/memory.h"
 #include "base/random.h"
-#include "mvcc/table.h"
+#include "exec/plan/leading_columns.h"
 
 enum {
     /* Neighbouring rows resemble each other, so a large table is read in many short stretches. */
@@ -124,7 +124,7 @@ typedef struct Sampling {
     const Relation *table;
     int column;
     Arena arena;
-    Value *row;
+    LeadingColumns row;
     Buffer scratch;
     LIST(Observation) seen;
     int null_count;
@@ -134,8 +134,8 @@ typedef struct Sampling {
 static Status observe(Sampling *sampling, StoredRow row, Error *err)
 {
     sampling->next_id = row.id + 1;
-    TRY(row_decode(sampling->table->fields, sampling->column + 1, row.data, sampling->row, err));
-    Value value = sampling->row[sampling->column];
+    TRY(leading_columns_decode(&sampling->row, row.data, err));
+    Value value = sampling->row.values[sampling->column];
     if (value.is_null) {
         sampling->null_count++;
         return STATUS_OK;
@@ -168,6 +168,7 @@ static Status read_rows(Sampling *sampling, Context *context, TreeFacts facts, E
     Random random = {facts.entry_count};
     Snapshot *snapshot = snapshot_take_latest(context->transaction);
     TableScan *scan = table_scan_create();
+    table_scan_set_need(scan, &sampling->row.need);
     Status status = STATUS_OK;
     bool ended = false;
     for (int i = 0; i < (is_small ? 1 : STRETCH_COUNT) && status == STATUS_OK && !ended; i++) {
@@ -236,7 +237,8 @@ Status statistics_sample(Context *context, const Relation *table, int column, Co
         return STATUS_OK;
 
     Sampling sampling = {.table = table, .column = column};
-    sampling.row = ARENA_ARRAY(&sampling.arena, Value, column + 1);
+    sampling.row =
+        leading_columns_make(table, column + 1, ARENA_ARRAY(&sampling.arena, Value, column + 1));
     sampling.scratch = buffer_in(&sampling.arena);
     Status status = read_rows(&sampling, context, facts, err);
     summarise(&sampling, facts, sample);

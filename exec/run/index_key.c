@@ -75,3 +75,21 @@ const Value *index_keyer_values(IndexKeyer *keyer)
         keyer->values[i] = *keyer->keys.items[i].value;
     return keyer->values;
 }
+
+int index_decodable_key(const Index *index, int column)
+{
+    for (int i = 0; i < index->key_count && key_is_reversible(index->keys[i].type); i++)
+        if (index->keys[i].column == column)
+            return i;
+    return -1;
+}
+
+void index_key_decode(const Index *index, int count, Bytes key, Value *row)
+{
+    Reader reader = reader_make(key);
+    for (int i = 0; i < count; i++) {
+        Value value = key_take(&reader, index->keys[i].order);
+        if (index->keys[i].column >= 0)
+            row[index->keys[i].column] = value;
+    }
+}

@@ -33,6 +33,12 @@ static inline bool index_keyer_is_unique(const IndexKeyer *keyer)
            (keyer->index->nulls_not_distinct || !keys_have_null(keyer->keys));
 }
 
+/* Which of the index's keys is the column, if index_key_decode() can get that far; or else -1. */
+int index_decodable_key(const Index *index, int column);
+
+/* Puts the columns among the first `count` keys of an entry in their places in `row`. */
+void index_key_decode(const Index *index, int count, Bytes key, Value *row);
+
 /* Decodes an expression about a row of `table`, whose column N is ColumnId N. */
 Status row_expr_load(Workspace *workspace, const Relation *table, Bytes stored, Expr **expr,
                      Error *err);

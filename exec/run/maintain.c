@@ -1,5 +1,6 @@
 #include "exec/run/maintain.h"
 
+#include "exec/plan/leading_columns.h"
 #include "exec/run/foreign_key.h"
 #include "exec/run/index_key.h"
 #include "exec/run/row_rules.h"
@@ -13,7 +14,7 @@ typedef struct Pass {
     Snapshot *snapshot;
     TableScan *scan;
     Value *row;
-    int decoded_count;
+    LeadingColumns decoded;
 } Pass;
 
 typedef Status RowVisitor(Pass *pass, RowId id, void *owner, Error *err);
@@ -25,7 +26,8 @@ static void pass_open(Pass *pass, Context *context, const Relation *table)
     pass->snapshot = snapshot_take_latest(context->transaction);
     pass->scan = table_scan_create();
     pass->row = pass->workspace.registers;
-    pass->decoded_count = table->column_count;
+    pass->decoded = leading_columns_make(table, table->column_count, pass->row);
+    table_scan_set_need(pass->scan, &pass->decoded.need);
 }
 
 /* Hands `status` on. */
@@ -45,7 +47,7 @@ static Status pass_visit(Pass *pass, RowVisitor *visit, void *owner, Error *err)
         TRY(workspace_check_interrupt(&pass->workspace, err));
         TRY(table_scan_next(pass->scan, &rows, &count, err));
         for (int i = 0; i < count; i++) {
-            TRY(row_decode(pass->table->fields, pass->decoded_count, rows[i].data, pass->row, err));
+            TRY(leading_columns_decode(&pass->decoded, rows[i].data, err));
             TRY(visit(pass, rows[i].id, owner, err));
         }
     }
@@ -76,7 +78,7 @@ static Status report_duplicate(Pass *pass, IndexKeyer *keyer, RowId id, Error *e
     bool found;
     Bytes key;
     TRY(table_fetch(pass->snapshot, pass->table->tree, id, row, &found, err));
-    TRY(row_decode(pass->table->fields, pass->decoded_count, buffer_bytes(row), pass->row, err));
+    TRY(leading_columns_decode(&pass->decoded, buffer_bytes(row), err));
     TRY(index_keyer_compute(keyer, &key, err));
     return violation_in_new_index(pass->workspace.context, pass->table, keyer->index,
                                   index_keyer_values(keyer), err);
@@ -86,9 +88,9 @@ static Status sort_entries(Pass *pass, IndexBuild *build, const Index *index, Er
 {
     Context *context = pass->workspace.context;
     TRY(index_keyer_prepare(&build->keyer, &pass->workspace, pass->table, index, pass->row, err));
-    pass->decoded_count = 0;
+    pass->decoded.count = 0;
     for (int i = 0; i < build->keyer.columns.count; i++)
-        pass->decoded_count = MAX(pass->decoded_count, build->keyer.columns.items[i] + 1);
+        pass->decoded.count = MAX(pass->decoded.count, build->keyer.columns.items[i] + 1);
     sorter_begin(build->sorter, context->maintenance_work_bytes, 0);
     TRY(pass_visit(pass, sort_key_of_row, build, err));
     return sorter_finish(build->sorter, err);
@@ -209,7 +211,7 @@ Status maintain_check_not_null(Context *context, const Relation *table, int colu
 {
     Pass pass;
     pass_open(&pass, context, table);
-    pass.decoded_count = column + 1;
+    pass.decoded.count = column + 1;
     RowRules rules = {.row = pass.row, .required_columns = {&column, 1, 0}};
     return pass_close(&pass, pass_visit(&pass, check_row, &rules, err));
 }

@@ -14,6 +14,8 @@ static bool lasts_whole_run(Expr *expr)
            (expr->kind == EXPR_CALL && expr->args.count == 1 &&
             expr->call.builtin->volatility != VOLATILE))
         expr = expr->args.items[0];
+    if (expr->kind == EXPR_SUBQUERY && expr->args.count == 0 && expr->subquery.plan != NULL)
+        return column_set_is_empty(expr->subquery.plan->root->outer);
     return expr->kind == EXPR_CONSTANT || expr->kind == EXPR_PARAMETER;
 }
 

@@ -15,14 +15,12 @@ Status rechecker_prepare(Rechecker *rechecker, Workspace *workspace, TableRowsLi
     for (int i = 0; i < recheck->outer_joins.count; i++) {
         OuterRecheck join = recheck->outer_joins.items[i];
         OuterJoinTest test = {
-            .nullable =
-                registers_of(workspace, column_set_common(arena, join.nullable, join.nullable))};
+            .nullable = registers_of(workspace, column_set_members(arena, join.nullable))};
         TRY(compile_filter(workspace, join.conditions, &test.conditions, err));
         LIST_APPEND(arena, &rechecker->outer_joins, test);
         overwritten = column_set_union(arena, overwritten, join.nullable);
     }
-    rechecker->overwritten =
-        registers_of(workspace, column_set_common(arena, overwritten, overwritten));
+    rechecker->overwritten = registers_of(workspace, column_set_members(arena, overwritten));
     rechecker->saved = ARENA_ARRAY(arena, Value, rechecker->overwritten.count);
     return compile_filter(workspace, recheck->conditions, &rechecker->conditions, err);
 }

@@ -1,4 +1,6 @@
 /* Reads a table, whole or through its indexes, decoding only as many columns as are needed. */
+#include "exec/plan/inspect.h"
+#include "exec/plan/leading_columns.h"
 #include "exec/run/index_key.h"
 #include "exec/run/key_table.h"
 #include "exec/run/operator.h"
@@ -20,7 +22,7 @@ typedef struct Scan {
     Operator base;
     const Relation *table;
     Value *row;
-    int decoded_count;
+    LeadingColumns decoded;
     Value *row_id;
     Value unused_row_id;
     int position; /* In the present batch. */
@@ -36,6 +38,7 @@ typedef struct Scan {
     Probe *probe;
     KeyTable *found_rows; /* With many probes: the ids of what the earlier ones have found. */
     const Probe *unnoted; /* The first whose rows may be missing from that. */
+    int covering_keys;    /* How many keys of its one index hold all the columns it needs; or -1. */
     bool is_range_open;
     Buffer *fetched;
     RowId cursor_row;
@@ -71,11 +74,10 @@ static Status accept_row(Scan *scan, RowId id, bool *found, Error *err)
 
 static Status fetch_row(Scan *scan, RowId id, int column_count, bool *found, Error *err)
 {
-    const Relation *table = scan->table;
-    TRY(table_fetch(scan->base.workspace->snapshot, table->tree, id, scan->fetched, found, err));
-    if (!*found)
-        return STATUS_OK;
-    return row_decode(table->fields, column_count, buffer_bytes(scan->fetched), scan->row, err);
+    LeadingColumns columns = leading_columns_make(scan->table, column_count, scan->row);
+    TRY(table_fetch_enough(scan->base.workspace->snapshot, scan->table->tree, id, &columns.need,
+                           scan->fetched, found, err));
+    return *found ? leading_columns_decode(&columns, buffer_bytes(scan->fetched), err) : STATUS_OK;
 }
 
 static Status table_start(Operator *self, Error *err)
@@ -100,8 +102,8 @@ static Status table_next(Operator *self, bool *found, Error *err)
                 break;
         }
         const StoredRow *stored = &scan->rows[scan->position++];
-        if (scan->decoded_count > 0)
-            TRY(row_decode(scan->table->fields, scan->decoded_count, stored->data, scan->row, err));
+        if (scan->decoded.count > 0)
+            TRY(leading_columns_decode(&scan->decoded, stored->data, err));
         TRY(accept_row(scan, stored->id, found, err));
     }
     return STATUS_OK;
@@ -179,10 +181,13 @@ static Status next_entries(Scan *scan, Error *err)
 /* Finds nothing if the version that the snapshot sees does not have the entry's key. */
 static Status fetch_entry(Scan *scan, const IndexEntry *entry, bool *found, Error *err)
 {
-    int count = entry->is_certain ? scan->decoded_count : scan->table->column_count;
     *found = true;
-    if (count > 0 || !entry->is_certain)
-        TRY(fetch_row(scan, entry->id, count, found, err));
+    if (entry->is_certain && scan->covering_keys >= 0) {
+        index_key_decode(scan->probe->plan->index, scan->covering_keys, entry->key, scan->row);
+        return STATUS_OK;
+    }
+    int count = entry->is_certain ? scan->decoded.count : scan->table->column_count;
+    TRY(fetch_row(scan, entry->id, count, found, err));
     if (*found && !entry->is_certain) {
         Bytes key;
         TRY(index_keyer_compute(&scan->probe->keyer, &key, err));
@@ -251,6 +256,27 @@ static int columns_needed(const PlanNode *node)
     return count;
 }
 
+/* What the probe's own conditions read does not count, since its entries satisfy them. */
+static int count_covering_keys(Arena *arena, const PlanNode *node)
+{
+    if (node->scan.probes.count > 1)
+        return -1;
+    ColumnSet needed = column_set_of(arena, node->carried);
+    for (int i = 0; i < node->conditions.count; i++)
+        needed = column_set_union(arena, needed, expr_columns(arena, node->conditions.items[i]));
+    const Source *source = node->scan.table.source;
+    int count = 0;
+    for (int column = 0; column < source->columns.count; column++) {
+        if (!column_set_has(needed, source->first_column + column))
+            continue;
+        int key = index_decodable_key(node->scan.probes.items[0].index, column);
+        if (key < 0)
+            return -1;
+        count = MAX(count, key + 1);
+    }
+    return count;
+}
+
 static Status prepare_probe(Scan *scan, Probe *probe, const IndexProbe *plan, Error *err)
 {
     Workspace *workspace = scan->base.workspace;
@@ -274,7 +300,7 @@ static Status prepare(Operator *self, Error *err)
         return STATUS_ERROR;
     }
     scan->row = &workspace->registers[rows.source->first_column];
-    scan->decoded_count = columns_needed(self->node);
+    scan->decoded = leading_columns_make(scan->table, columns_needed(self->node), scan->row);
     scan->recorder = read_recorder_make(workspace, self->node);
     scan->row_id =
         rows.row_id != COLUMN_NONE ? &workspace->registers[rows.row_id] : &scan->unused_row_id;
@@ -283,6 +309,7 @@ static Status prepare(Operator *self, Error *err)
     IndexProbeList probes = self->node->scan.probes;
     if (probes.count == 0 && self->node->scan.cursor == NULL) {
         scan->table_scan = table_scan_create();
+        table_scan_set_need(scan->table_scan, &scan->decoded.need);
         return STATUS_OK;
     }
     scan->fetched = workspace_new_buffer(workspace);
@@ -294,6 +321,7 @@ static Status prepare(Operator *self, Error *err)
     self->start = index_start;
     self->next = index_next;
     scan->index_scan = index_scan_create();
+    scan->covering_keys = count_covering_keys(&workspace->arena, self->node);
     if (probes.count > RETESTED_ARMS_MAX)
         scan->found_rows = key_table_create(workspace, 1, 0);
     scan->probes = ARENA_ARRAY(&workspace->arena, Probe, probes.count);
