@@ -39,16 +39,24 @@ static void run_sql(TestServer *server, const char *sql)
     PQfinish(connection);
 }
 
-/* The directory's path is too long for the address of a socket. */
-static int setup(void **state)
+static int setup_paths(void **state)
 {
     static const char *const options[] = {"-c", "max_wal_size=2MB", NULL};
     Scene *scene = *state = MEMORY_NEW(Scene);
-    TestServer *source = scene->source = server_create(options);
+    scene->source = server_create(options);
     scene->copy = server_create(NULL);
     scene->archive = scratch(scene, "archive");
     scene->pipe = scratch(scene, "pipe");
     assert_int_equal(mkfifo(scene->pipe, S_IRUSR | S_IWUSR), 0);
+    return 0;
+}
+
+/* The directory's path is too long for the address of a socket. The ballast is more than the pipes
+ * between the server and the archive can hold. */
+static int setup(void **state)
+{
+    setup_paths(state);
+    TestServer *source = ((Scene *)*state)->source;
     source->directory = arena_format(&source->arena, "%s%0120d", source->directory, 0);
     server_write_file(source, "postgresql.conf", "work_mem = 7MB");
     server_start(source);
@@ -365,7 +373,7 @@ int main(void)
         TEST(test_a_stalled_backup_holds_up_no_one),
         TEST(test_a_failed_backup_leaves_the_earlier_one),
         TEST(test_no_server_starts_on_half_a_restore),
-        TEST(test_explains_mistakes),
+        cmocka_unit_test_setup_teardown(test_explains_mistakes, setup_paths, teardown),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
