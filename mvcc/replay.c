@@ -24,7 +24,6 @@ typedef struct Replay {
     Arena arena;
     HashMap streams;
     Buffer unapplied; /* The start of a change that goes on in the next part. */
-    LIST(TreeId) dropped;
 } Replay;
 
 static Status malformed(Error *err)
@@ -32,10 +31,10 @@ static Status malformed(Error *err)
     return error_raise(err, SQLSTATE_DATA_CORRUPTED, "invalid record in the log");
 }
 
-static Status apply_to_rows(Engine *engine, const RedoChange *change, Error *err)
+static Status apply_to_rows(Tree *table, const RedoChange *change, Error *err)
 {
-    Tree *table;
-    TRY(forest_require(&engine->forest, change->tree, TREE_TABLE, &table, err));
+    if (table->kind != TREE_TABLE)
+        return malformed(err);
     if (change->kind == REDO_INSERT_ROW)
         return settled_insert_row(table, change->number, change->body, err);
     if (change->kind == REDO_UPDATE_ROW)
@@ -43,41 +42,47 @@ static Status apply_to_rows(Engine *engine, const RedoChange *change, Error *err
     return settled_remove_row(table, change->number, err);
 }
 
-static Status apply_to_entries(Engine *engine, const RedoChange *change, Error *err)
+static Status apply_to_entries(Tree *index, const RedoChange *change, Error *err)
 {
-    Tree *index;
-    TRY(forest_require(&engine->forest, change->tree, TREE_INDEX, &index, err));
-    if (change->body.length > INDEX_KEY_BYTES_MAX)
+    if (index->kind != TREE_INDEX || change->body.length > INDEX_KEY_BYTES_MAX)
         return malformed(err);
     if (change->kind == REDO_ADD_ENTRY)
         return settled_add_entry(index, change->body, change->number, err);
     return settled_remove_entry(index, change->body, change->number, err);
 }
 
-static Status apply_change(Replay *replay, const RedoChange *change, Error *err)
+/* Ids are never reused, so a missing tree whose id was handed out has been dropped. No one can see
+ * a change to it, and a start should not depend on the locks that are meant to prevent one. */
+static Status skip_change(const Forest *forest, const RedoChange *change, Error *err)
 {
-    Engine *engine = replay->engine;
-    Tree *tree;
+    return change->tree < forest->next_id ? STATUS_OK : malformed(err);
+}
+
+static Status apply_change(Engine *engine, const RedoChange *change, Error *err)
+{
+    Tree *tree = forest_find(&engine->forest, change->tree);
     switch (change->kind) {
     case REDO_INSERT_ROW:
     case REDO_UPDATE_ROW:
     case REDO_DELETE_ROW:
-        return apply_to_rows(engine, change, err);
+        return tree != NULL ? apply_to_rows(tree, change, err)
+                            : skip_change(&engine->forest, change, err);
     case REDO_ADD_ENTRY:
     case REDO_REMOVE_ENTRY:
-        return apply_to_entries(engine, change, err);
+        return tree != NULL ? apply_to_entries(tree, change, err)
+                            : skip_change(&engine->forest, change, err);
     case REDO_CREATE_TREE:
         if (change->number > TREE_COUNTER)
             break;
         return forest_plant(&engine->forest, change->tree, (TreeKind)change->number, 0, 0, &tree,
                             err);
     case REDO_DROP_TREE:
-        LIST_APPEND(&replay->arena, &replay->dropped, change->tree);
+        if (tree != NULL)
+            forest_fell(&engine->forest, tree);
         return STATUS_OK;
     case REDO_SET_COUNTER:
         if (change->body.length != 1)
             break;
-        tree = forest_find(&engine->forest, change->tree);
         if (tree != NULL)
             tree->counter.state = tree->counter.logged =
                 (CounterState){(int64_t)change->number, change->body.data[0] != 0};
@@ -96,7 +101,7 @@ static Status apply_bytes(Replay *replay, Bytes bytes, Error *err)
     Bytes rest = buffer_bytes(unapplied);
     RedoChange change;
     while (redo_decode_change(&rest, &change))
-        TRY(apply_change(replay, &change, err));
+        TRY(apply_change(replay->engine, &change, err));
     if (rest.length < unapplied->length)
         memmove(unapplied->data, rest.data, rest.length);
     unapplied->length = rest.length;
@@ -118,17 +123,6 @@ static Status apply_part(Replay *replay, const Part *part, Error *err)
     return status;
 }
 
-/* A transaction may still write to a tree that it has dropped, so trees go last. */
-static void fell_dropped(Replay *replay)
-{
-    for (int i = 0; i < replay->dropped.count; i++) {
-        Tree *tree = forest_find(&replay->engine->forest, replay->dropped.items[i]);
-        if (tree != NULL)
-            forest_fell(&replay->engine->forest, tree);
-    }
-    replay->dropped.count = 0;
-}
-
 /* `stream` has the earlier parts, if there are any. */
 static Status apply_commit(Replay *replay, const Stream *stream, const RedoRecord *last, Error *err)
 {
@@ -143,7 +137,6 @@ static Status apply_commit(Replay *replay, const Stream *stream, const RedoRecor
     if (last->offset != length)
         return malformed(err);
     TRY(apply_bytes(replay, last->bytes, err));
-    fell_dropped(replay);
     return replay->unapplied.length == 0 ? STATUS_OK : malformed(err);
 }
 

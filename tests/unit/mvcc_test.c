@@ -331,6 +331,32 @@ static TreeId create_counter(int64_t start)
     return counter;
 }
 
+/* Table locks are meant to prevent this, and none are taken here. */
+static void test_commit_to_a_dropped_tree_does_not_prevent_a_start(void **state UNUSED)
+{
+    for (uint64_t checkpoints = 0; checkpoints <= 1; checkpoints++) {
+        Error err;
+        TreeId rows = create_tree(A, TREE_TABLE);
+        TreeId keys = create_tree(A, TREE_INDEX);
+        commit(A);
+
+        Bytes row = bytes_from_string("row");
+        assert_ok(index_insert(B, keys, row, insert(B, rows, row), &err));
+        insert(B, table, row);
+        assert_ok(tree_drop(A, rows, &err));
+        assert_ok(tree_drop(A, keys, &err));
+        commit(A);
+        if (checkpoints > 0)
+            rig_checkpoint(&rig);
+        commit(B);
+
+        crash_and_recover();
+        assert_false(tree_exists(rig.engine, rows) || tree_exists(rig.engine, keys));
+        assert_int_equal(tree_facts(rig.engine, table).entry_count, 2 + checkpoints);
+        assert_int_equal(rig_page_count(&rig), 1);
+    }
+}
+
 static void test_counter_never_repeats_and_skips_only_after_a_crash(void **state UNUSED)
 {
     CounterRule rule = {1, 1, INT64_MAX, false};
@@ -565,6 +591,7 @@ int main(void)
         TEST(test_steady_changes_take_steady_space),
         TEST(test_update_logs_only_what_it_changes),
         TEST(test_parts_logged_before_a_checkpoint_are_replayed_or_taken_back),
+        TEST(test_commit_to_a_dropped_tree_does_not_prevent_a_start),
         TEST(test_counter_never_repeats_and_skips_only_after_a_crash),
         TEST(test_counter_stops_or_cycles_at_its_limit),
         TEST(test_shown_transaction_id_is_not_used_again),
