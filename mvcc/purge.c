@@ -44,8 +44,7 @@ static Status collect_garbage(Engine *engine, const UndoRecord *record, Error *e
     return STATUS_OK;
 }
 
-/* A record's garbage goes in the same stay inside the gate as the record, so none is freed twice.
- */
+/* A record and its garbage go in one stay inside the gate, so that none is freed twice. */
 static Status purge_page(Engine *engine, UndoLog *log, UndoPosition end, Error *err)
 {
     UndoCopy copy;
@@ -68,16 +67,22 @@ static Status purge_page(Engine *engine, UndoLog *log, UndoPosition end, Error *
     return STATUS_OK;
 }
 
+static Status purge_step(Engine *engine, UndoLog *log, UndoPosition end, Error *err)
+{
+    gate_enter(&engine->purge_pass);
+    Status status = purge_page(engine, log, end, err);
+    gate_leave(&engine->purge_pass);
+    return status;
+}
+
+/* On a full disk it leaves the cache's reserve to those who cannot wait. */
 static Status purge_to(Engine *engine, UndoLog *log, UndoPosition end, Interrupt *interrupt,
                        Error *err)
 {
     while (log->start < end) {
         TRY(interrupt_check(interrupt, err));
         TRY(store_check_room(&engine->store, err));
-        gate_enter(&engine->purge_pass);
-        Status status = purge_page(engine, log, end, err);
-        gate_leave(&engine->purge_pass);
-        TRY(status);
+        TRY(purge_step(engine, log, end, err));
     }
     return STATUS_OK;
 }
@@ -109,6 +114,7 @@ Status engine_purge(Engine *engine, Interrupt *interrupt, Error *err)
 
 Status purge_and_free(Engine *engine, UndoLog *log, Error *err)
 {
-    TRY(purge_to(engine, log, log->end, &(Interrupt){0}, err));
+    while (log->start < log->end)
+        TRY(purge_step(engine, log, log->end, err));
     return undo_free(log, err);
 }

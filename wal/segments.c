@@ -114,7 +114,11 @@ static Status make_segment(Segments *segments, Error *err)
     TRY(segments->fs->open(segments->fs, path.text, OPEN_CREATE, &file, err));
     Status status = format_file(segments, file, err);
     segments->fs->close(file);
-    return status == STATUS_OK ? add_file(segments, path.text, err) : status;
+    if (status == STATUS_OK)
+        return add_file(segments, path.text, err);
+    Error ignored; /* What it did get may be the room that a checkpoint needs. */
+    segments->fs->remove(segments->fs, path.text, &ignored);
+    return STATUS_ERROR;
 }
 
 static Status remove_all(const Segments *segments, Error *err)
