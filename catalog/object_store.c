@@ -275,6 +275,68 @@ Status store_column_sequence(ObjectStore *store, Oid table, int column, Arena *a
     return STATUS_OK;
 }
 
+static Status keys_disagree(Error *err)
+{
+    return error_raise(err, SQLSTATE_INDEX_CORRUPTED,
+                       "the index of the catalog does not match the catalog");
+}
+
+static Status count_wanted_keys(ObjectStore *store, TableScan *scan, Arena *arena, uint64_t *total,
+                                Error *err)
+{
+    table_scan_start(scan, store->view, TREE_OBJECTS, 0);
+    for (int count = -1; count != 0; arena_reset(arena)) {
+        const StoredRow *rows;
+        TRY(table_scan_next(scan, &rows, &count, err));
+        for (int i = 0; i < count; i++) {
+            Object *object;
+            TRY(object_decode(rows[i].data, arena, &object, err));
+            *total += (uint64_t)keys_of(store, object, arena).count;
+        }
+    }
+    return STATUS_OK;
+}
+
+/* Fails on a key that does not belong to the object it leads to. */
+static Status count_stored_keys(ObjectStore *store, IndexScan *scan, Arena *arena, uint64_t *total,
+                                Error *err)
+{
+    index_scan_start(scan, store->view, TREE_OBJECT_KEYS, (KeyRange){0}, false);
+    for (int count = -1; count != 0; arena_reset(arena)) {
+        const IndexEntry *entries;
+        TRY(index_scan_next(scan, &entries, &count, err));
+        Buffer row = buffer_in(arena);
+        ObjectList owners = {0};
+        for (int i = 0; i < count; i++) {
+            ObjectStore home = {.view = store->view, .database = load_be32(entries[i].key.data)};
+            IndexEntry doubted = {entries[i].key, entries[i].id, .is_certain = false};
+            TRY(collect_entry(&home, &doubted, &row, arena, &owners, err));
+        }
+        if (owners.count != count)
+            return keys_disagree(err);
+        *total += (uint64_t)count;
+    }
+    return STATUS_OK;
+}
+
+Status store_check_keys(ObjectStore *store, Error *err)
+{
+    Arena arena = {0};
+    TableScan *rows = table_scan_create();
+    IndexScan *keys = index_scan_create();
+    uint64_t wanted = 0;
+    uint64_t stored = 0;
+    store_begin_view(store);
+    Status status = count_wanted_keys(store, rows, &arena, &wanted, err);
+    if (status == STATUS_OK)
+        status = count_stored_keys(store, keys, &arena, &stored, err);
+    store_end_view(store);
+    index_scan_destroy(keys);
+    table_scan_destroy(rows);
+    arena_release(&arena);
+    return status == STATUS_OK && stored != wanted ? keys_disagree(err) : status;
+}
+
 Status store_new_oid(ObjectStore *store, Oid *oid, Error *err)
 {
     static const CounterRule rule = {1, OID_FIRST_USER, OID_VIRTUAL_ROW_TYPES - 1, .cycles = true};

@@ -56,6 +56,10 @@ Status store_find_all(ObjectStore *store, ObjectClass class, Oid schema, const c
 Status store_list(ObjectStore *store, ObjectClass class, Arena *arena, ObjectList *objects,
                   Error *err);
 
+/* Fails with XX002 unless the keys that find the objects of all databases agree with the objects.
+ * No other transaction may be changing them. */
+Status store_check_keys(ObjectStore *store, Error *err);
+
 /* Every object of the database, in no order. */
 Status store_list_all(ObjectStore *store, Arena *arena, ObjectList *objects, Error *err);
 

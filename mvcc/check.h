@@ -3,6 +3,12 @@
 
 #include "mvcc/engine.h"
 
-/* Reads every page of every tree, and checks its checksum, its level and the order of its keys.
- * Logs each fault, and returns how many there were. */
-uint64_t engine_check_trees(Engine *engine, uint64_t *page_count);
+typedef struct TreeCheck {
+    uint64_t pages;
+    uint64_t lost_pages; /* Neither free nor in a tree. They waste space, and do no other harm. */
+    uint64_t faults;
+} TreeCheck;
+
+/* Reads every page of every tree, and checks its checksum, its level, the order of its keys, and
+ * that nothing else leads to it. Logs each fault. */
+TreeCheck engine_check_trees(Engine *engine);

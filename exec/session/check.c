@@ -1,5 +1,7 @@
 #include "exec/session/check.h"
 
+#include <inttypes.h>
+
 #include "base/log.h"
 #include "catalog/lookup.h"
 #include "exec/run/maintain.h"
@@ -67,6 +69,7 @@ static Status check_database(Instance *instance, const char *role, const char *d
     return status;
 }
 
+/* Also checks the index of the catalog. */
 static Status read_cluster(Instance *instance, Arena *arena, Object **first_role,
                            ObjectList *databases, Error *err)
 {
@@ -76,6 +79,8 @@ static Status read_cluster(Instance *instance, Arena *arena, Object **first_role
     Status status = store_read(&store, OID_BOOTSTRAP_ROLE, arena, first_role, err);
     if (status == STATUS_OK)
         status = store_list(&store, OBJECT_DATABASE, arena, databases, err);
+    if (status == STATUS_OK)
+        status = store_check_keys(&store, err);
     store_release(&store);
     transaction_destroy(store.transaction);
     return status;
@@ -83,8 +88,12 @@ static Status read_cluster(Instance *instance, Arena *arena, Object **first_role
 
 CheckTotals instance_check(Instance *instance)
 {
-    CheckTotals totals = {0};
-    totals.faults = engine_check_trees(instance->engine, &totals.pages);
+    TreeCheck trees = engine_check_trees(instance->engine);
+    CheckTotals totals = {
+        .pages = trees.pages, .lost_pages = trees.lost_pages, .faults = trees.faults};
+    if (totals.lost_pages > 0)
+        log_message(SEVERITY_WARNING, "pages that are neither free nor in use: %" PRIu64,
+                    totals.lost_pages);
 
     Arena arena = {0};
     Object *role = NULL;

@@ -5,6 +5,7 @@
 
 typedef struct CheckTotals {
     uint64_t pages;
+    uint64_t lost_pages;
     uint64_t indexes;
     uint64_t faults;
 } CheckTotals;

@@ -8,12 +8,22 @@ enum {
     DATA_BYTES = PAGE_BYTES - DATA_AT,
 };
 
+size_t overflow_page_count(const uint8_t *stub)
+{
+    return howmany(overflow_length(stub), DATA_BYTES);
+}
+
+PageId overflow_next(const uint8_t *page)
+{
+    return load_le32(page + NEXT_AT);
+}
+
 /* From the end, so that each page can name the next. */
 Status overflow_write(Btree *tree, Bytes value, uint8_t *stub, Error *err)
 {
     store_le32(stub, PAGE_NONE);
     store_le32(stub + sizeof(PageId), (uint32_t)value.length);
-    for (size_t index = howmany(value.length, DATA_BYTES); index-- > 0;) {
+    for (size_t index = overflow_page_count(stub); index-- > 0;) {
         Frame *frame;
         if (store_create(tree->store, PAGE_OVERFLOW, &frame, err) != STATUS_OK) {
             overflow_free(tree->store, tree, stub);
@@ -21,7 +31,7 @@ Status overflow_write(Btree *tree, Bytes value, uint8_t *stub, Error *err)
         }
         Bytes part = bytes_skip(value, index * DATA_BYTES);
         memcpy(frame->bytes + DATA_AT, part.data, MIN(part.length, DATA_BYTES));
-        store_le32(frame->bytes + NEXT_AT, load_le32(stub));
+        store_le32(frame->bytes + NEXT_AT, overflow_first(stub));
         store_le32(stub, frame_page(frame));
         frame_release(frame);
         atomic_fetch_add(&tree->page_count, 1);
@@ -31,13 +41,13 @@ Status overflow_write(Btree *tree, Bytes value, uint8_t *stub, Error *err)
 
 Status overflow_read(Store *store, const uint8_t *stub, uint8_t *target, Error *err)
 {
-    PageId page = load_le32(stub);
+    PageId page = overflow_first(stub);
     size_t length = overflow_length(stub);
     for (size_t done = 0; done < length; done += DATA_BYTES) {
         Frame *frame;
         TRY(store_fetch(store, page, PAGE_OVERFLOW, LATCH_SHARED, &frame, err));
         memcpy(target + done, frame->bytes + DATA_AT, MIN(length - done, DATA_BYTES));
-        page = load_le32(frame->bytes + NEXT_AT);
+        page = overflow_next(frame->bytes);
         frame_release(frame);
     }
     return STATUS_OK;
@@ -45,14 +55,14 @@ Status overflow_read(Store *store, const uint8_t *stub, uint8_t *target, Error *
 
 void overflow_free(Store *store, Btree *tree, const uint8_t *stub)
 {
-    for (PageId page = load_le32(stub); page != PAGE_NONE;) {
+    for (PageId page = overflow_first(stub); page != PAGE_NONE;) {
         Frame *frame;
         Error err;
         if (store_fetch(store, page, PAGE_OVERFLOW, LATCH_EXCLUSIVE, &frame, &err) != STATUS_OK) {
             log_error(&err);
             return;
         }
-        page = load_le32(frame->bytes + NEXT_AT);
+        page = overflow_next(frame->bytes);
         store_free(store, frame);
         if (tree != NULL)
             atomic_fetch_sub(&tree->page_count, 1);

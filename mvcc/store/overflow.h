@@ -11,10 +11,18 @@ enum {
     OVERFLOW_STUB_BYTES = 8
 };
 
+static inline PageId overflow_first(const uint8_t *stub)
+{
+    return load_le32(stub);
+}
+
 static inline size_t overflow_length(const uint8_t *stub)
 {
     return load_le32(stub + sizeof(PageId));
 }
+
+size_t overflow_page_count(const uint8_t *stub);
+PageId overflow_next(const uint8_t *page);
 
 Status overflow_write(Btree *tree, Bytes value, uint8_t *stub, Error *err);
 

@@ -140,12 +140,17 @@ static Status make_writable(PageMap *map, Slot *slot, bool for_checkpoint, Error
     return STATUS_OK;
 }
 
-Status page_map_read(PageMap *map, PageId page, uint8_t *bytes, Error *err)
+Slot page_map_slot(PageMap *map, PageId page)
 {
     pthread_mutex_lock(&map->mutex);
     Slot slot = page_map_sheet(map, page)->slots[page % MAP_SHEET_PAGES];
     pthread_mutex_unlock(&map->mutex);
-    return page_file_read(map->file, slot, page, bytes, err);
+    return slot;
+}
+
+Status page_map_read(PageMap *map, PageId page, uint8_t *bytes, Error *err)
+{
+    return page_file_read(map->file, page_map_slot(map, page), page, bytes, err);
 }
 
 static bool is_owed(const PageMap *map, Epoch epoch)

@@ -71,6 +71,9 @@ void page_map_free(PageMap *map, PageId page);
 /* Announces that the page will need a slot. Call it inside the gate. */
 void page_map_touch(PageMap *map, PageId page);
 
+/* Where the page was last written; SLOT_NONE if it never was. */
+Slot page_map_slot(PageMap *map, PageId page);
+
 Status page_map_read(PageMap *map, PageId page, uint8_t *bytes, Error *err);
 
 /* Seals and writes a page that was last changed in `epoch`. If that is before the instant of the
