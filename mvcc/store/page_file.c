@@ -14,6 +14,7 @@
 #include <inttypes.h>
 
 #include "base/hash.h"
+#include "base/log.h"
 
 enum {
     HEADER_BYTES = 512,
@@ -83,10 +84,10 @@ static Status write_copy(File *file, Slot copy, FileHeader header, Error *err)
 
 Status page_file_write_header(File *file, FileHeader header, Error *err)
 {
-    for (Slot copy = 0; copy < HEADER_COPIES; copy++) {
-        TRY(write_copy(file, copy, header, err));
-        page_file_sync(file);
-    }
+    TRY(write_copy(file, 0, header, err));
+    page_file_sync(file);
+    TRY(write_copy(file, 1, header, err));
+    page_file_sync(file);
     return STATUS_OK;
 }
 
@@ -151,6 +152,11 @@ Status page_file_read_header(File *file, FileHeader *header, Error *err)
     TRY(file->fs->sync(file, err));
     if (!is_better(&copies[best], &copies[other]))
         return STATUS_OK;
+    if (!copies[other].is_intact)
+        log_message(SEVERITY_WARNING,
+                    "replacing the invalid header at offset %" PRIu64
+                    " of file \"%s\" with its twin",
+                    page_file_offset(other), file->path);
     TRY(write_copy(file, other, *header, err));
     return file->fs->sync(file, err);
 }

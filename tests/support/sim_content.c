@@ -176,9 +176,8 @@ static void put_shredded(SimImage *image, uint64_t offset, const uint8_t *sector
     image_put(image, offset, bytes_make(mixed, sizeof mixed));
 }
 
-static void apply_torn(SimImage *image, const SimChange *change, Random *random)
+static void apply_torn(SimImage *image, const SimChange *change, bool shreds, Random *random)
 {
-    bool shreds = random_below(random, 2) == 0;
     for (size_t at = 0; at < change->sectors.length; at += SECTOR_BYTES)
         if (shreds && (at == 0 || random_below(random, 8) == 0))
             put_shredded(image, change->offset + at, change->sectors.data + at, random);
@@ -193,13 +192,14 @@ SimContent sim_content_after_cut(const SimContent *content, Random *random)
 {
     /* The odds differ from cut to cut, so that "none" and "all" both come up. */
     uint64_t quarters_kept = random_below(random, 5);
+    bool shreds = random_below(random, 3) == 0;
     SimImage image = image_copy(&content->synced);
     for (int i = 0; i < content->unsynced.count; i++) {
         const SimChange *change = &content->unsynced.items[i];
         if (random_below(random, 4) < quarters_kept)
             image_apply(&image, change);
-        else if (quarters_kept > 0 && random_below(random, 3) != 0)
-            apply_torn(&image, change, random);
+        else if (shreds || (quarters_kept > 0 && random_below(random, 3) != 0))
+            apply_torn(&image, change, shreds, random);
     }
     image_resize(&image, image.size);
     return (SimContent){.current = image, .synced = image_copy(&image)};

@@ -244,6 +244,8 @@ static int begin_write(SimFs *disk, const SimContent *content, uint64_t end)
 static int create_node(SimFs *disk, const char *path, Node **node)
 {
     int failure = has_directory(&disk->names, parent_of(path)) ? begin(disk, SIM_NAME) : ENOENT;
+    if (failure == 0 && used_bytes(disk) >= disk->capacity)
+        return ENOSPC;
     if (failure == 0) {
         *node = MEMORY_NEW(Node);
         change_name(disk, path, NULL, *node);

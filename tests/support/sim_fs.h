@@ -63,7 +63,7 @@ void sim_fs_reboot(SimFs *disk);
 /* Lets `count` operations of the given kinds pass, and fails the next with `error_number`. */
 void sim_fs_fail_after(SimFs *disk, int operations, uint64_t count, int error_number);
 
-/* Files cannot grow past this many bytes in all, and fail with ENOSPC. */
+/* Files cannot grow past this many bytes in all, nor be made once they are there: ENOSPC. */
 void sim_fs_set_capacity(SimFs *disk, uint64_t bytes);
 uint64_t sim_fs_used_bytes(SimFs *disk);
 

@@ -15,6 +15,10 @@
 #define SIM_PAGES SIM_DIRECTORY "/sengi.pages"
 #define SIM_LOG SIM_DIRECTORY "/log"
 
+enum {
+    SIM_SEGMENT_BYTES = 64 * 1024
+};
+
 typedef struct SimServer {
     Instance *instance;
     Engine *engine;

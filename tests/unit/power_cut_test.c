@@ -6,7 +6,7 @@
 
 #include "base/hash.h"
 #include "exec/session/check.h"
-#include "mvcc/store/page.h"
+#include "mvcc/store/page_file.h"
 #include "tests/support/workload.h"
 #include "tests/unit/seeds.h"
 #include "tests/unit/unit.h"
@@ -15,6 +15,7 @@ enum {
     CUTS_PER_SEED = 10,
     STEPS_MAX = 150,
     HEADER_BYTES = 512,
+    HEADER_SEQUENCE_AT = 24,
 };
 
 typedef enum Phase {
@@ -45,6 +46,7 @@ typedef struct Trial {
     SimServer server;
     Phase phase;
     double risk; /* Of a crash in a situation that is new. */
+    bool is_at_turning_point;
     uint32_t trail;
     uint32_t times_seen[SIM_SITUATIONS];
     SimFs *wreck; /* The disk as the crash left it. The server runs on, but no longer matters. */
@@ -55,7 +57,8 @@ static bool one_in(Trial *trial, uint64_t count)
     return random_below(&trial->random, count) == 0;
 }
 
-static bool header_is_intact(SimFs *disk, int copy)
+/* False unless it is intact. */
+static bool read_header(SimFs *disk, Slot copy, uint64_t *sequence)
 {
     Fs *fs = sim_fs_as_fs(disk);
     File *file;
@@ -64,20 +67,24 @@ static bool header_is_intact(SimFs *disk, int copy)
         return false;
     uint8_t header[HEADER_BYTES] = {0};
     size_t count;
-    EXPECT_OK(fs->read(file, (uint64_t)copy * PAGE_BYTES, header, sizeof header, &count, &err));
+    EXPECT_OK(fs->read(file, page_file_offset(copy), header, sizeof header, &count, &err));
     fs->close(file);
+    *sequence = load_le64(header + HEADER_SEQUENCE_AT);
     return load_le64(header) ==
            checksum(bytes_skip(bytes_make(header, sizeof header), PAGE_CHECKSUM_BYTES), 0);
 }
 
-/* Either header alone must be enough, whenever the other is lost. */
+/* Either header must be enough by itself, even one that names the checkpoint before. */
 static void damage_a_header(Trial *trial)
 {
-    int copy = one_in(trial, 4);
-    if (header_is_intact(trial->wreck, 0) && header_is_intact(trial->wreck, 1)) {
-        sim_log_note("damage to header %d", copy);
-        sim_fs_damage(trial->wreck, SIM_PAGES, (uint64_t)copy * PAGE_BYTES);
-    }
+    uint64_t first;
+    uint64_t second;
+    if (!read_header(trial->wreck, 0, &first) || !read_header(trial->wreck, 1, &second) ||
+        !one_in(trial, first == second ? 8 : 2))
+        return;
+    Slot copy = first == second ? one_in(trial, 2) : second > first;
+    sim_log_note("damage to header %" PRIu32, copy);
+    sim_fs_damage(trial->wreck, SIM_PAGES, page_file_offset(copy));
 }
 
 static void crash(Trial *trial, bool is_kill)
@@ -92,8 +99,7 @@ static void crash(Trial *trial, bool is_kill)
     trial->totals->cuts[trial->phase]++;
     trial->cut_count++;
     sim_fs_reboot(trial->wreck);
-    if (one_in(trial, 2))
-        damage_a_header(trial);
+    damage_a_header(trial);
 }
 
 static void step(Trial *trial)
@@ -115,18 +121,28 @@ static void work_beside_checkpoint(Trial *trial, const SimEvent *event)
     trial->phase = PHASE_CHECKPOINT;
 }
 
+static bool is_turning_point(const SimEvent *event)
+{
+    return string_equal(event->action, "rename") ||
+           (string_equal(event->action, "write") && string_equal(event->path, SIM_PAGES) &&
+            event->offset < page_file_offset(SLOT_FIRST));
+}
+
 /* Most operations are writes of pages. So that the rare ones get their share of crashes, the risk
- * falls with how often the server has been in the same situation. */
+ * falls with how often the server has been in the same situation. It is highest just after a rename
+ * or a write of a header. */
 static int observe(void *owner, const SimEvent *event)
 {
     Trial *trial = owner;
     if (event->operation == SIM_READ)
         return 0;
     int situation = sim_situation(&trial->trail, event);
-    work_beside_checkpoint(trial, event);
-    double risk = trial->risk / ++trial->times_seen[situation];
+    double risk =
+        trial->risk * (trial->is_at_turning_point ? 5 : 1) / ++trial->times_seen[situation];
     if (trial->wreck == NULL && random_fraction(&trial->random) < risk)
-        crash(trial, one_in(trial, 3));
+        crash(trial, one_in(trial, trial->is_at_turning_point ? 2 : 4));
+    work_beside_checkpoint(trial, event);
+    trial->is_at_turning_point = is_turning_point(event);
     return 0;
 }
 
@@ -144,8 +160,9 @@ static void work(Trial *trial)
         trial->phase = PHASE_WORK;
         step(trial);
     }
-    if (trial->wreck == NULL && !one_in(trial, 4))
+    if (trial->wreck == NULL && one_in(trial, 2))
         crash(trial, false);
+    memset(trial->times_seen, 0, sizeof trial->times_seen); /* For the stop. */
 }
 
 static void run_server(Trial *trial, double risk)
@@ -161,7 +178,8 @@ static void run_server(Trial *trial, double risk)
     if (trial->wreck == NULL) {
         trial->has_started = true;
         trial->phase = PHASE_WORK;
-        EXPECT(instance_check(trial->server.instance).faults == 0);
+        CheckTotals check = instance_check(trial->server.instance);
+        EXPECT(check.faults == 0 && check.lost_pages == 0);
         EXPECT_OK(workload_verify(trial->workload, &trial->server, &err));
         if (risk > 0)
             work(trial);
@@ -187,7 +205,7 @@ static void run_trial(uint64_t seed, Totals *totals)
     mix.omitted &= random_next(&trial.random);
     trial.workload = workload_create(random_next(&trial.random), mix);
     while (trial.cut_count < CUTS_PER_SEED)
-        run_server(&trial, one_in(&trial, 3) ? 0.1 : 0.02);
+        run_server(&trial, one_in(&trial, 3) ? 0.06 : 0.012);
     run_server(&trial, 0);
     workload_destroy(trial.workload);
     sim_fs_destroy(trial.disk);
