@@ -69,21 +69,19 @@ static Status check_database(Instance *instance, const char *role, const char *d
     return status;
 }
 
+typedef struct Roster {
+    Arena arena;
+    Object *first_role;
+    ObjectList databases;
+} Roster;
+
 /* Also checks the index of the catalog. */
-static Status read_cluster(Instance *instance, Arena *arena, Object **first_role,
-                           ObjectList *databases, Error *err)
+static Status read_roster(ObjectStore *store, void *argument, Error *err)
 {
-    Interrupt interrupt = {0};
-    ObjectStore store = {0};
-    TRY(transaction_create(instance->engine, 0, &interrupt, &store.transaction, err));
-    Status status = store_read(&store, OID_BOOTSTRAP_ROLE, arena, first_role, err);
-    if (status == STATUS_OK)
-        status = store_list(&store, OBJECT_DATABASE, arena, databases, err);
-    if (status == STATUS_OK)
-        status = store_check_keys(&store, err);
-    store_release(&store);
-    transaction_destroy(store.transaction);
-    return status;
+    Roster *roster = argument;
+    TRY(store_read(store, OID_BOOTSTRAP_ROLE, &roster->arena, &roster->first_role, err));
+    TRY(store_list(store, OBJECT_DATABASE, &roster->arena, &roster->databases, err));
+    return store_check_keys(store, err);
 }
 
 CheckTotals instance_check(Instance *instance)
@@ -95,18 +93,17 @@ CheckTotals instance_check(Instance *instance)
         log_message(SEVERITY_WARNING, "pages that are neither free nor in use: %" PRIu64,
                     totals.lost_pages);
 
-    Arena arena = {0};
-    Object *role = NULL;
-    ObjectList databases = {0};
+    Roster roster = {0};
     Error err;
-    if (read_cluster(instance, &arena, &role, &databases, &err) != STATUS_OK)
+    if (instance_read_catalog(instance, read_roster, &roster, &err) != STATUS_OK)
         count_fault(&totals, &err);
-    for (int i = 0; role != NULL && i < databases.count; i++) {
-        const Object *database = databases.items[i];
+    for (int i = 0; roster.first_role != NULL && i < roster.databases.count; i++) {
+        const Object *database = roster.databases.items[i];
         if (!database->database.refuses_connections &&
-            check_database(instance, role->name, database->name, &totals, &err) != STATUS_OK)
+            check_database(instance, roster.first_role->name, database->name, &totals, &err) !=
+                STATUS_OK)
             count_fault(&totals, &err);
     }
-    arena_release(&arena);
+    arena_release(&roster.arena);
     return totals;
 }

@@ -69,7 +69,7 @@ static sigjmp_buf after_panic;
 
 static void survive_panic(int signal_number UNUSED)
 {
-    siglongjmp(after_panic, 1); /* NOLINT(bugprone-signal-handler,cert-sig30-c): from abort(). */
+    siglongjmp(after_panic, 1);
 }
 
 static bool one_in(Sweep *sweep, uint64_t count)
@@ -86,7 +86,7 @@ static void begin_fault(Sweep *sweep, const Fault *fault, const SimEvent *event)
 {
     sim_log_note("%s at operation %" PRIu64 ": %s %s", fault->name, sweep->operation_count,
                  event->action, event->path);
-    signal(SIGABRT, survive_panic);
+    sigaction(SIGABRT, &(struct sigaction){.sa_handler = survive_panic}, NULL);
     sweep->random.state += sweep->fault_count;
     sweep->fault = fault;
     sweep->is_failing = fault->duration != UNTIL_THERE_IS_ROOM;
