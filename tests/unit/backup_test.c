@@ -677,5 +677,8 @@ int main(void)
         cmocka_unit_test(test_restore_survives_a_failing_disk),
         cmocka_unit_test(test_a_file_is_replaced_whole_or_not_at_all),
     };
+#ifdef __SANITIZE_THREAD__
+    cmocka_set_test_filter("*_threads"); /* The rest have one, and would only take long. */
+#endif
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
