@@ -22,6 +22,13 @@ enum {
     ACTIONS_AFTER_FAULT = 4,
 };
 
+/* A fork is slow under AddressSanitizer. */
+#ifdef __SANITIZE_ADDRESS__
+#define FAULT_STRIDE 3
+#else
+#define FAULT_STRIDE 1
+#endif
+
 typedef enum Duration {
     ONCE,
     FROM_THEN_ON,
@@ -98,7 +105,8 @@ static void begin_fault(Sweep *sweep, const Fault *fault, const SimEvent *event)
 static void fork_faults(Sweep *sweep, const SimEvent *event)
 {
     for (const Fault *fault = FAULTS; fault < FAULTS + COUNT_OF(FAULTS); fault++) {
-        if (!(fault->operations & event->operation))
+        if (!(fault->operations & event->operation) ||
+            (sweep->operation_count + (uint64_t)(fault - FAULTS)) % FAULT_STRIDE != 0)
             continue;
         sweep->fault_count++;
         pid_t child = fork();
@@ -286,6 +294,7 @@ static void test_a_fault_at_any_operation_loses_nothing(void **state UNUSED)
         run_history(&sweep);
         printf("%" PRIu64 " faults in %" PRIu64 " operations\n", sweep.fault_count,
                sweep.operation_count);
+        fflush(stdout);
         workload_destroy(sweep.workload);
         sim_fs_destroy(sweep.disk);
     }

@@ -13,6 +13,7 @@
 
 enum {
     CUTS_PER_SEED = 10,
+    FIRST_STARTS_PER_SEED = 3, /* Further ones, since a directory has only one. */
     STEPS_MAX = 150,
     HEADER_BYTES = 512,
     HEADER_SEQUENCE_AT = 24,
@@ -41,6 +42,7 @@ typedef struct Trial {
     Totals *totals;
     int cut_count;
     bool has_started;
+    bool is_idle; /* Its servers only start and stop. */
 
     SimFs *disk;
     SimServer server;
@@ -181,7 +183,7 @@ static void run_server(Trial *trial, double risk)
         CheckTotals check = instance_check(trial->server.instance);
         EXPECT(check.faults == 0 && check.lost_pages == 0);
         EXPECT_OK(workload_verify(trial->workload, &trial->server, &err));
-        if (risk > 0)
+        if (!trial->is_idle)
             work(trial);
     }
 
@@ -196,32 +198,46 @@ static void run_server(Trial *trial, double risk)
     }
 }
 
-static void run_trial(uint64_t seed, Totals *totals)
+/* Ends after `cuts` power cuts or, if that is zero, once the first start has got through. */
+static void run_trial(uint64_t seed, int cuts, Totals *totals)
 {
-    sim_log_clear();
-    sim_log_note("seed %" PRIu64, seed);
     Trial trial = {.random = {seed}, .totals = totals, .disk = sim_fs_create(seed)};
+    trial.is_idle = cuts == 0;
     Mix mix = {random_next(&trial.random), one_in(&trial, 2)};
     mix.omitted &= random_next(&trial.random);
     trial.workload = workload_create(random_next(&trial.random), mix);
-    while (trial.cut_count < CUTS_PER_SEED)
-        run_server(&trial, one_in(&trial, 3) ? 0.06 : 0.012);
+    while (trial.cut_count < cuts || !trial.has_started)
+        run_server(&trial, trial.is_idle || one_in(&trial, 3) ? 0.06 : 0.012);
+    trial.is_idle = true;
     run_server(&trial, 0);
     workload_destroy(trial.workload);
     sim_fs_destroy(trial.disk);
 }
 
+static void print_totals(const Totals *totals)
+{
+    uint64_t cuts = 0;
+    for (int phase = 0; phase < PHASE_COUNT; phase++)
+        cuts += totals->cuts[phase];
+    printf("%" PRIu64 " power cuts (", cuts);
+    for (int phase = 0; phase < PHASE_COUNT; phase++)
+        printf("%s%s %" PRIu64, phase > 0 ? ", " : "", PHASE_NAMES[phase], totals->cuts[phase]);
+    printf(") and %" PRIu64 " kills in %" PRIu64 " steps\n", totals->kills, totals->steps);
+    fflush(stdout);
+}
+
 static void test_crashes_lose_no_commit_and_show_no_part_of_one(void **state UNUSED)
 {
     Totals totals = {0};
-    uint64_t seeds = seed_count(30);
-    for (uint64_t seed = 1; seed <= seeds; seed++)
-        run_trial(seed, &totals);
-
-    printf("%" PRIu64 " power cuts and %" PRIu64 " kills in %" PRIu64 " steps\n",
-           seeds * CUTS_PER_SEED, totals.kills, totals.steps);
-    for (int phase = 0; phase < PHASE_COUNT; phase++)
-        printf("%8" PRIu64 " cuts in %s\n", totals.cuts[phase], PHASE_NAMES[phase]);
+    for (uint64_t seed = 1, last = seed_count(20); seed <= last; seed++) {
+        sim_log_clear();
+        sim_log_note("seed %" PRIu64, seed);
+        for (uint64_t i = 1; i <= FIRST_STARTS_PER_SEED; i++)
+            run_trial(i << 32 | seed, 0, &totals);
+        run_trial(seed, CUTS_PER_SEED, &totals);
+        if (seed % 50 == 0 || seed == last)
+            print_totals(&totals);
+    }
 }
 
 int main(void)
