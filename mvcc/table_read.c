@@ -15,10 +15,7 @@ static Status read_enough(Store *store, Version version, const RowNeed *need, Bu
 {
     row->length = 0;
     if (need != NULL && (version.flags & VERSION_OVERFLOWS)) {
-        uint8_t stub[OVERFLOW_STUB_BYTES];
-        memcpy(stub, version.payload.data, sizeof(PageId));
-        store_le32(stub + sizeof(PageId), ROW_INLINE_BYTES_MAX);
-        TRY(overflow_read(store, stub, buffer_extend(row, ROW_INLINE_BYTES_MAX), err));
+        TRY(overflow_read(store, version.payload.data, ROW_INLINE_BYTES_MAX, row, err));
         if (need->is_met(need, buffer_bytes(row)))
             return STATUS_OK;
         row->length = 0;

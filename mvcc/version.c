@@ -26,7 +26,7 @@ Status version_read_row(Store *store, Version version, Buffer *row, Error *err)
 {
     const uint8_t *stub = version.payload.data;
     if (version.flags & VERSION_OVERFLOWS)
-        return overflow_read(store, stub, buffer_extend(row, overflow_length(stub)), err);
+        return overflow_read(store, stub, overflow_length(stub), row, err);
     buffer_append(row, version.payload);
     return STATUS_OK;
 }

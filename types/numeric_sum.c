@@ -18,6 +18,7 @@ static inline bool add_wide(NumericSum *sum, Int128 term, int scale)
         __builtin_add_overflow(total, term, &total))
         return false;
     sum->coefficient = total;
+    sum->finest_count = scale > sum->scale ? 1 : sum->finest_count + (scale == sum->scale);
     sum->scale = MAX(sum->scale, scale);
     return true;
 }
@@ -73,6 +74,19 @@ void numeric_sum_add_square(NumericSum *sum, Value value, Arena *arena)
     if (!numeric_to_scaled(value, &term, &scale) || __builtin_mul_overflow(term, term, &term) ||
         !add_wide(sum, term, 2 * scale))
         add_slowly(sum, value, 2, arena);
+}
+
+bool numeric_sum_retract(NumericSum *sum, Value value)
+{
+    Int128 term;
+    int scale;
+    if (sum->excess != NULL || !numeric_to_scaled(value, &term, &scale))
+        return false;
+    unsigned finest_left = sum->finest_count - (scale == sum->scale);
+    if (sum->finest_count == 0 || finest_left == 0 || !add_wide(sum, -term, scale))
+        return false;
+    sum->finest_count = finest_left;
+    return true;
 }
 
 #define DECIMAL_OF_SUM(name, sum, arena)                                                           \

@@ -19,7 +19,14 @@ FINISH_FUNCTION(count_finish)
     return give(result, value_integer(*(int64_t *)opaque));
 }
 
-static const Aggregate count = {sizeof(int64_t), count_step, .finish = count_finish};
+static bool count_retract(UNUSED const Call *call, void *state)
+{
+    --*(int64_t *)state;
+    return true;
+}
+
+static const Aggregate count = {sizeof(int64_t), count_step, count_finish,
+                                .retract = count_retract};
 
 /* A result that is NULL until there has been a row. */
 typedef struct Running {
@@ -50,16 +57,35 @@ FOLDING(all_bits, &);
 FOLDING(any_bits, |);
 FOLDING(odd_bits, ^);
 
+typedef struct IntegerSum {
+    int64_t total;
+    int64_t count;
+} IntegerSum;
+
 STEP_FUNCTION(integer_sum_step)
 {
-    Running *state = opaque;
-    state->has_value = true;
-    if (__builtin_add_overflow(state->value.integer, arg_integer(call, 0), &state->value.integer))
+    IntegerSum *state = opaque;
+    state->count++;
+    if (__builtin_add_overflow(state->total, arg_integer(call, 0), &state->total))
         return integer_out_of_range(call->result_type, err);
     return STATUS_OK;
 }
 
-static const Aggregate integer_sum = {sizeof(Running), integer_sum_step, .finish = running_finish};
+FINISH_FUNCTION(integer_sum_finish)
+{
+    const IntegerSum *state = opaque;
+    return give(result, state->count > 0 ? value_integer(state->total) : value_null());
+}
+
+static bool integer_sum_retract(const Call *call, void *opaque)
+{
+    IntegerSum *state = opaque;
+    state->count--;
+    return !__builtin_sub_overflow(state->total, arg_integer(call, 0), &state->total);
+}
+
+static const Aggregate integer_sum = {sizeof(IntegerSum), integer_sum_step, integer_sum_finish,
+                                      .retract = integer_sum_retract};
 
 STEP_FUNCTION(float_sum_step)
 {
@@ -218,9 +244,12 @@ FINISH_FUNCTION(continuous_finish)
     return percentiles(call, opaque, true, result, err);
 }
 
-static const Aggregate mode = {sizeof(ValueList), collect_step, mode_finish, true, 0};
-static const Aggregate discrete = {sizeof(ValueList), collect_step, discrete_finish, true, 1};
-static const Aggregate continuous = {sizeof(ValueList), collect_step, continuous_finish, true, 1};
+static const Aggregate mode = {sizeof(ValueList), collect_step, mode_finish,
+                               .is_ordered_set = true};
+static const Aggregate discrete = {sizeof(ValueList), collect_step, discrete_finish,
+                                   .is_ordered_set = true, .direct_count = 1};
+static const Aggregate continuous = {sizeof(ValueList), collect_step, continuous_finish,
+                                     .is_ordered_set = true, .direct_count = 1};
 
 static const Builtin rows[] = {
     {AGGREGATE(2147, "count", (ANY), INT8, count)},

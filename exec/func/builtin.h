@@ -53,6 +53,10 @@ typedef struct Aggregate {
      * this many direct arguments, which come first in Builtin.args. */
     bool is_ordered_set;
     int direct_count;
+
+    /* Takes back a step with these arguments, for a sliding window. If it is NULL or returns false,
+     * the state is built anew. */
+    bool (*retract)(const Call *call, void *state);
 } Aggregate;
 
 typedef enum WindowFunction {

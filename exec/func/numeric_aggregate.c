@@ -29,6 +29,21 @@ static Status step_numeric(Call *call, void *state, Arena *state_arena, UNUSED E
     return STATUS_OK;
 }
 
+static bool retract_integer(const Call *call, void *state)
+{
+    Mean *mean = state;
+    mean->count--;
+    mean->sum.coefficient -= arg_integer(call, 0);
+    return true;
+}
+
+static bool retract_numeric(const Call *call, void *state)
+{
+    Mean *mean = state;
+    mean->count--;
+    return numeric_sum_retract(&mean->sum, call->args[0]);
+}
+
 static Status step_spread(Call *call, void *state, Arena *state_arena, UNUSED Error *err)
 {
     Spread *spread = state;
@@ -85,15 +100,14 @@ SPREAD(sample_variance, 1, false);
 SPREAD(population_deviation, 0, true);
 SPREAD(sample_deviation, 1, true);
 
-#define OVER_MEAN(stepper, finisher)                                                               \
-    {                                                                                              \
-        .state_size = sizeof(Mean), .step = (stepper), .finish = (finisher)                        \
-    }
+#define OVER_MEAN(name, input, finisher)                                                           \
+    static const Aggregate name = {sizeof(Mean), step_##input, (finisher),                         \
+                                   .retract = retract_##input}
 
-static const Aggregate integer_sum = OVER_MEAN(step_integer, finish_sum);
-static const Aggregate integer_mean = OVER_MEAN(step_integer, finish_mean);
-static const Aggregate numeric_sum = OVER_MEAN(step_numeric, finish_sum);
-static const Aggregate numeric_mean = OVER_MEAN(step_numeric, finish_mean);
+OVER_MEAN(integer_sum, integer, finish_sum);
+OVER_MEAN(integer_mean, integer, finish_mean);
+OVER_MEAN(numeric_sum, numeric, finish_sum);
+OVER_MEAN(numeric_mean, numeric, finish_mean);
 
 /* The four have OIDs close together. */
 /* clang-format off */

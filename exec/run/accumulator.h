@@ -27,13 +27,22 @@ static inline size_t accumulator_state_size(const Accumulator *accumulator)
     return roundup(accumulator->methods->state_size, ARENA_ALIGNMENT);
 }
 
+/* Computes the row's arguments, and says whether the aggregate takes them. */
+static inline Status accumulator_load(const Accumulator *accumulator, bool *counts, Error *err)
+{
+    const Call *call = accumulator->step;
+    TRY(program_test(&accumulator->operands, counts, err));
+    *counts = *counts && !(accumulator->skips_nulls && values_have_null(call->args, call->count));
+    return STATUS_OK;
+}
+
 static inline Status accumulator_add(Accumulator *accumulator, void *state, Arena *state_arena,
                                      Error *err)
 {
-    bool passes;
+    bool counts;
     Call *call = accumulator->step;
-    TRY(program_test(&accumulator->operands, &passes, err));
-    if (!passes || (accumulator->skips_nulls && values_have_null(call->args, call->count)))
+    TRY(accumulator_load(accumulator, &counts, err));
+    if (!counts)
         return STATUS_OK;
     if (accumulator->sorter != NULL)
         return row_sorter_add(accumulator->sorter, err);

@@ -12,7 +12,8 @@ typedef struct WindowCall {
     Accumulator accumulator;
     void *state;
     Arena *state_arena;
-    Span accumulated; /* What the state holds; `start` is -1 if that is no single span. */
+    PartitionCursor trailer; /* Follows the frame's start, and shares its row with `cursor`. */
+    Span accumulated;        /* What the state holds; `start` is -1 if that is no single span. */
     Value last_result;
 
     int64_t tile_count; /* Zero until ntile has read its argument. */
@@ -51,6 +52,8 @@ static Status prepare_call(Window *window, WindowCall *call, Error *err)
                             workspace_new_arena(workspace), err));
     call->state = arena_allocate(&workspace->arena, accumulator_state_size(&call->accumulator));
     call->state_arena = workspace_new_arena(workspace);
+    call->trailer = call->cursor;
+    call->trailer.reader = workspace_new_reader(workspace);
     return STATUS_OK;
 }
 
@@ -131,15 +134,35 @@ static Status accumulate(Window *window, WindowCall *call, Span span, Error *err
     return STATUS_OK;
 }
 
-/* A frame that only grows at its end costs one step a row. Any other is summed afresh. */
+/* Takes the rows before `start` out of the state, if the aggregate can. */
+static Status retract(WindowCall *call, int64_t start, bool *succeeds, Error *err)
+{
+    const Accumulator *accumulator = &call->accumulator;
+    *succeeds = start == call->accumulated.start || accumulator->methods->retract != NULL;
+    for (int64_t row = call->accumulated.start; *succeeds && row < start; row++) {
+        bool counts;
+        call->cursor.position = call->trailer.position = -1;
+        TRY(partition_seek(&call->trailer, row, err));
+        TRY(accumulator_load(accumulator, &counts, err));
+        *succeeds = !counts || accumulator->methods->retract(accumulator->step, call->state);
+    }
+    return STATUS_OK;
+}
+
+/* A frame that grows at its end costs one step a row, and so does one that slides if steps can be
+ * taken back. Any other is summed afresh. */
 static Status aggregate_frame(Window *window, WindowCall *call, Error *err)
 {
     const Frame *frame = &window->frame;
     Span whole = frame->span_count == 1 ? frame->spans[0] : (Span){-1, -1};
-    if (whole.start >= 0 && whole.start == call->accumulated.start &&
-        whole.end >= call->accumulated.end) {
+    Span held = call->accumulated;
+    bool continues = held.start >= 0 && whole.start >= held.start && whole.start < held.end &&
+                     whole.end >= held.end;
+    if (continues)
+        TRY(retract(call, whole.start, &continues, err));
+    if (continues) {
         *call->result = call->last_result;
-        if (whole.end == call->accumulated.end)
+        if (whole.start == held.start && whole.end == held.end)
             return STATUS_OK;
         TRY(accumulate(window, call, (Span){call->accumulated.end, whole.end}, err));
     } else {

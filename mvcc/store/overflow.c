@@ -39,10 +39,10 @@ Status overflow_write(Btree *tree, Bytes value, uint8_t *stub, Error *err)
     return STATUS_OK;
 }
 
-Status overflow_read(Store *store, const uint8_t *stub, uint8_t *target, Error *err)
+Status overflow_read(Store *store, const uint8_t *stub, size_t length, Buffer *value, Error *err)
 {
     PageId page = overflow_first(stub);
-    size_t length = overflow_length(stub);
+    uint8_t *target = buffer_extend(value, length);
     for (size_t done = 0; done < length; done += DATA_BYTES) {
         Frame *frame;
         TRY(store_fetch(store, page, PAGE_OVERFLOW, LATCH_SHARED, &frame, err));

@@ -26,8 +26,8 @@ PageId overflow_next(const uint8_t *page);
 
 Status overflow_write(Btree *tree, Bytes value, uint8_t *stub, Error *err);
 
-/* `target` has room for overflow_length(). */
-Status overflow_read(Store *store, const uint8_t *stub, uint8_t *target, Error *err);
+/* Appends the first `length` bytes, which are no more than it has. */
+Status overflow_read(Store *store, const uint8_t *stub, size_t length, Buffer *value, Error *err);
 
 /* `tree` is NULL if it is gone. What cannot be read is logged and left allocated. */
 void overflow_free(Store *store, Btree *tree, const uint8_t *stub);
