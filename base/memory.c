@@ -2,6 +2,7 @@
 
 #include <gmp.h>
 #include <malloc.h>
+#include <openssl/crypto.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -92,7 +93,23 @@ static void free_for_gmp(void *block, UNUSED size_t size)
     memory_free(block);
 }
 
+static void *allocate_for_openssl(size_t size, UNUSED const char *file, UNUSED int line)
+{
+    return memory_allocate(size);
+}
+
+static void *resize_for_openssl(void *block, size_t size, UNUSED const char *file, UNUSED int line)
+{
+    return memory_resize(block, size);
+}
+
+static void free_for_openssl(void *block, UNUSED const char *file, UNUSED int line)
+{
+    memory_free(block);
+}
+
 void memory_serve_libraries(void)
 {
     mp_set_memory_functions(memory_allocate, resize_for_gmp, free_for_gmp);
+    CRYPTO_set_mem_functions(allocate_for_openssl, resize_for_openssl, free_for_openssl);
 }

@@ -30,5 +30,5 @@ void memory_free(void *block);
  * and with 53200 if the thread's budget or the system cannot afford it. */
 Status memory_check_size(size_t size, Error *err);
 
-/* Has GMP, which would abort where malloc fails, use these functions too. */
+/* Has GMP and OpenSSL use these functions too. Call it before either has allocated. */
 void memory_serve_libraries(void);

@@ -101,8 +101,7 @@ Tls *tls_create(TlsContext *context)
     BIO *input = BIO_new(BIO_s_mem());
     BIO *output = BIO_new(BIO_s_mem());
     tls->ssl = SSL_new(context);
-    if (tls->ssl == NULL || input == NULL || output == NULL)
-        panic("out of memory");
+    ASSERT(tls->ssl != NULL && input != NULL && output != NULL); /* Allocation does not fail. */
     SSL_set_bio(tls->ssl, input, output);
     SSL_set_accept_state(tls->ssl);
     return tls;
@@ -120,7 +119,7 @@ bool tls_unseal(Tls *tls, Bytes sealed, Buffer *plain)
     if (tls->has_ended)
         return false;
     if (BIO_write(SSL_get_rbio(tls->ssl), sealed.data, (int)sealed.length) <= 0)
-        panic("out of memory");
+        return false;
     ERR_clear_error();
     size_t length_before = plain->length;
     for (;;) {

@@ -134,11 +134,6 @@ SCALAR_FUNCTION(client_encoding)
     return give_setting(call, "client_encoding", false, result, err);
 }
 
-SCALAR_FUNCTION(server_encoding)
-{
-    return give_setting(call, "server_encoding", false, result, err);
-}
-
 SCALAR_FUNCTION(current_setting)
 {
     bool missing_ok = call->count > 1 && arg_integer(call, 1);
@@ -251,7 +246,6 @@ static const Builtin rows[] = {
     {SCALAR(2197, "inet_client_port", (), INT4, client_port), .volatility = STABLE},
     {SCALAR(2199, "inet_server_port", (), INT4, server_port), .volatility = STABLE},
     {SCALAR(810, "pg_client_encoding", (), NAME, client_encoding), .volatility = STABLE},
-    {SCALAR(1039, "getdatabaseencoding", (), NAME, server_encoding), .volatility = STABLE},
     {SCALAR(2077, "current_setting", (TEXT), TEXT, current_setting), .volatility = STABLE},
     {SCALAR(3294, "current_setting", (TEXT, BOOL), TEXT, current_setting), .volatility = STABLE},
     {SCALAR(2078, "set_config", (TEXT, TEXT, BOOL), TEXT, set_config), .volatility = VOLATILE,

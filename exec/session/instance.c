@@ -19,6 +19,7 @@ enum {
 
 Instance *instance_create(void)
 {
+    memory_serve_libraries();
     Instance *instance = MEMORY_NEW(Instance);
     settings_init(&instance->settings, NULL);
     settings_init(&instance->reloaded, &instance->settings);
@@ -67,7 +68,6 @@ static void share_memory(Instance *instance)
     bytes -= MIN(bytes / 2, settings_bytes(&instance->settings, SETTING_SHARED_BUFFERS));
     instance->query_bytes = bytes / 4 * 3;
     budget_share(instance->query_bytes);
-    memory_serve_libraries();
 }
 
 Status instance_open(Instance *instance, Fs *fs, const char *directory, Error *err)

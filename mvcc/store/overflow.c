@@ -1,6 +1,7 @@
 #include "mvcc/store/overflow.h"
 
 #include "base/log.h"
+#include "base/memory.h"
 
 enum {
     NEXT_AT = 12,
@@ -41,6 +42,7 @@ Status overflow_write(Btree *tree, Bytes value, uint8_t *stub, Error *err)
 
 Status overflow_read(Store *store, const uint8_t *stub, size_t length, Buffer *value, Error *err)
 {
+    TRY(memory_check_size(length, err));
     PageId page = overflow_first(stub);
     uint8_t *target = buffer_extend(value, length);
     for (size_t done = 0; done < length; done += DATA_BYTES) {

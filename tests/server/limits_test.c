@@ -87,8 +87,9 @@ static void test_sizes(void **state)
 
     PGconn *connection = server_connect(*state);
     Buffer sql = {0};
+    sql_run(connection, "SET client_min_messages = warning");
     sql_expect(connection,
-               expand("SET client_min_messages = warning; CREATE TEMP TABLE «t» ();"
+               expand("CREATE TEMP TABLE «t» ();"
                       "SELECT length('«t»'::regclass::text)",
                       64, &sql),
                "63");

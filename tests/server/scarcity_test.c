@@ -40,18 +40,24 @@ static void set_limit(const TestServer *server, int resource, rlim_t value)
     assert_int_equal(prlimit(server->pid, resource, &limit, NULL), 0);
 }
 
-/* As `ulimit -v` does. A sanitizer's own needs would get in the way. */
-static void leave_room(TestServer *server, int64_t bytes)
+/* A sanitizer cannot run with its address space limited. */
+static void start_unless_sanitized(TestServer *server)
 {
 #ifdef __SANITIZE_ADDRESS__
     skip();
 #endif
+    server_start(server);
+}
+
+/* As `ulimit -v` does. */
+static void leave_room(TestServer *server, int64_t bytes)
+{
     set_limit(server, RLIMIT_AS, status_bytes(server, "VmSize:") + bytes);
 }
 
 static void test_queries_fail_where_the_system_refuses_memory(void **state)
 {
-    server_start(*state);
+    start_unless_sanitized(*state);
     PGconn *hogs[4];
     for (size_t i = 0; i < COUNT_OF(hogs); i++)
         hogs[i] = server_connect(*state);
@@ -68,9 +74,22 @@ static void test_queries_fail_where_the_system_refuses_memory(void **state)
     server_stop(*state);
 }
 
+static void test_a_stored_value_may_be_too_large_to_read(void **state)
+{
+    start_unless_sanitized(*state);
+    PGconn *connection = server_connect(*state);
+    sql_run(connection, "CREATE TABLE t AS SELECT format('%20000000s', '') s");
+    leave_room(*state, MEGABYTE);
+    sql_expect_error(connection, "SELECT length(s) FROM t", "53200");
+    set_limit(*state, RLIMIT_AS, RLIM_INFINITY);
+    sql_expect(connection, "SELECT length(s) FROM t", "20000000");
+    PQfinish(connection);
+    server_stop(*state);
+}
+
 static void test_a_client_is_refused_if_there_is_no_thread_for_it(void **state)
 {
-    server_start(*state);
+    start_unless_sanitized(*state);
     PGconn *first = server_connect(*state);
     leave_room(*state, MEGABYTE);
     Wire second = wire_open(*state);
@@ -144,6 +163,7 @@ int main(void)
 #define TEST(name) cmocka_unit_test_setup_teardown(name, start, destroy)
     const struct CMUnitTest tests[] = {
         TEST(test_queries_fail_where_the_system_refuses_memory),
+        TEST(test_a_stored_value_may_be_too_large_to_read),
         TEST(test_a_client_is_refused_if_there_is_no_thread_for_it),
         TEST(test_clients_cannot_take_the_last_files),
         TEST(test_a_client_waits_while_accept_fails),
