@@ -23,3 +23,4 @@ test('sql', sql_test, args: meson.current_source_dir() / 'sql', depends: sengi, 
 subdir('server')
 subdir('stored')
 subdir('clients')
+subdir('fuzz')
