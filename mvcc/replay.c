@@ -7,6 +7,9 @@
 #include "mvcc/settled.h"
 #include "mvcc/state.h"
 
+/* No server counts this far, and ids that came close to wrapping around would be reused. */
+#define ID_MAX (UINT64_C(1) << 56)
+
 /* Only where a part is: it is read again if its transaction turns out to commit. */
 typedef struct Part {
     Lsn start;
@@ -61,6 +64,8 @@ static Status skip_change(const Forest *forest, const RedoChange *change, Error 
 static Status apply_change(Engine *engine, const RedoChange *change, Error *err)
 {
     Tree *tree = forest_find(&engine->forest, change->tree);
+    if (change->tree > ID_MAX || (change->number > ID_MAX && change->kind != REDO_SET_COUNTER))
+        return malformed(err);
     switch (change->kind) {
     case REDO_INSERT_ROW:
     case REDO_UPDATE_ROW:
@@ -72,7 +77,7 @@ static Status apply_change(Engine *engine, const RedoChange *change, Error *err)
         return tree != NULL ? apply_to_entries(tree, change, err)
                             : skip_change(&engine->forest, change, err);
     case REDO_CREATE_TREE:
-        if (change->number > TREE_COUNTER)
+        if (change->number > TREE_COUNTER || change->tree == TREE_NONE)
             break;
         return forest_plant(&engine->forest, change->tree, (TreeKind)change->number, 0, 0, &tree,
                             err);
@@ -153,7 +158,7 @@ static void cut_stream(Stream *stream, uint64_t length)
 static Status take_record(Replay *replay, const WalRecord *logged, Lsn position, Error *err)
 {
     RedoRecord record;
-    if (!redo_decode_record(logged->data, &record))
+    if (!redo_decode_record(logged->data, &record) || record.transaction > ID_MAX)
         return malformed(err);
     timeline_skip_to(&replay->engine->timeline, record.transaction + 1);
     Bytes key = bytes_make(&record.transaction, sizeof record.transaction);

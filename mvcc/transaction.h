@@ -116,6 +116,9 @@ Status tree_drop(Transaction *transaction, TreeId tree, Error *err);
 Status tree_create_reserved(Transaction *transaction, TreeKind kind, TreeId tree, Error *err);
 bool tree_exists(Engine *engine, TreeId tree);
 
+/* Whether `transaction` created it, and after `savepoint` unless that is NULL. */
+bool tree_is_new(Transaction *transaction, TreeId tree, const Savepoint *savepoint);
+
 /* Whether `snapshot` sees the transaction that created `tree`. An index lacks the entries that
  * older snapshots would need, so they must not read through it. */
 bool tree_is_visible(const Snapshot *snapshot, TreeId tree);

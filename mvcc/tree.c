@@ -64,6 +64,13 @@ bool tree_exists(Engine *engine, TreeId tree)
     return forest_find(&engine->forest, tree) != NULL;
 }
 
+bool tree_is_new(Transaction *transaction, TreeId tree, const Savepoint *savepoint)
+{
+    const Tree *found = forest_find(&transaction->engine->forest, tree);
+    return found != NULL && found->creator != 0 && found->creator == transaction->id &&
+           (savepoint == NULL || found->created_at >= savepoint->undo_end);
+}
+
 bool tree_is_visible(const Snapshot *snapshot, TreeId tree)
 {
     Transaction *transaction = snapshot->transaction;

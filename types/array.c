@@ -75,20 +75,6 @@ Value *array_elements(const Array *array, Arena *arena)
     return elements;
 }
 
-Value array_subscript(const Array *array, const int32_t *subscripts, int count)
-{
-    if (count != array->shape.dimensions || count == 0)
-        return value_null();
-    int index = 0;
-    for (int i = 0; i < count; i++) {
-        int64_t offset = (int64_t)subscripts[i] - array->shape.lower_bounds[i];
-        if (offset < 0 || offset >= array->shape.lengths[i])
-            return value_null();
-        index = index * array->shape.lengths[i] + (int)offset;
-    }
-    return array_element(array, index);
-}
-
 Status array_shape_count(const ArrayShape *shape, int *count, Error *err)
 {
     int64_t product = shape->dimensions > 0;
@@ -113,6 +99,19 @@ Status array_check_dimensions(int dimensions, Error *err)
                            "number of array dimensions (%d) exceeds the maximum allowed (%d)",
                            dimensions, ARRAY_DIMENSIONS_MAX);
     return STATUS_OK;
+}
+
+static Status check_size(size_t size, Error *err)
+{
+    if (size > ALLOCATION_BYTES_MAX)
+        return error_raise(err, SQLSTATE_PROGRAM_LIMIT_EXCEEDED,
+                           "array size exceeds the maximum allowed (%zu)", ALLOCATION_BYTES_MAX);
+    return STATUS_OK;
+}
+
+Status array_tally(Value element, size_t *total, Error *err)
+{
+    return check_size(*total += element.length, err);
 }
 
 static void store_elements(const RowField *field, const Value *elements, int count, uint8_t *nulls,
@@ -153,9 +152,7 @@ Status array_make(const Type *element, const ArrayShape *shape, const Value *ele
     size_t nulls_at = HEADER_BYTES + shape->dimensions * DIMENSION_BYTES;
     size_t slots_at = nulls_at + (has_nulls ? (count + 7) / 8 : 0);
     size_t size = slots_at + count * slot_bytes(&field) + heap_bytes;
-    if (size > ALLOCATION_BYTES_MAX)
-        return error_raise(err, SQLSTATE_PROGRAM_LIMIT_EXCEEDED,
-                           "array size exceeds the maximum allowed (%zu)", ALLOCATION_BYTES_MAX);
+    TRY(check_size(size, err));
 
     uint8_t *data = arena_allocate(arena, size);
     memset(data, 0, size - heap_bytes);

@@ -37,9 +37,6 @@ Value array_element(const Array *array, int index);
 /* All the elements, in a list of `array->count`. */
 Value *array_elements(const Array *array, Arena *arena);
 
-/* The element at `count` subscripts. NULL if they are out of bounds, or too few or too many. */
-Value array_subscript(const Array *array, const int32_t *subscripts, int count);
-
 /* One dimension that starts at 1. */
 static inline ArrayShape array_shape_of_list(int count)
 {
@@ -51,6 +48,10 @@ Status array_shape_count(const ArrayShape *shape, int *count, Error *err);
 
 /* Fails with 54000 past ARRAY_DIMENSIONS_MAX. */
 Status array_check_dimensions(int dimensions, Error *err);
+
+/* For a loop whose elements may be far larger than what they are made from. Adds one's length to
+ * `*total`, and fails with 54000 once no array could hold them. */
+Status array_tally(Value element, size_t *total, Error *err);
 
 /* Copies the elements, which are of type `element`, into a new array. */
 Status array_make(const Type *element, const ArrayShape *shape, const Value *elements, Arena *arena,

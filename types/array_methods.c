@@ -95,9 +95,10 @@ static RECEIVE_METHOD(array_receive)
     TRY(receive_shape(type->element, &reader, &shape, err));
     TRY(array_shape_count(&shape, &count, err));
     ValueList elements = {0}; /* It grows, since `count` is only a claim. */
-    while (elements.count < count) {
+    for (size_t total = 0; elements.count < count;) {
         Value element;
         TRY(item_receive(type->element, TYPMOD_NONE, &reader, environment, arena, &element, err));
+        TRY(array_tally(element, &total, err));
         LIST_APPEND(arena, &elements, element);
     }
     TRY(binary_check_end(&reader, err));
@@ -127,10 +128,13 @@ static TYPMOD_METHOD(array_apply_typmod)
         return STATUS_OK;
     Array array = array_open(*value);
     Value *elements = array_elements(&array, arena);
-    for (int i = 0; i < array.count; i++)
+    size_t total = 0;
+    for (int i = 0; i < array.count; i++) {
         if (!elements[i].is_null)
             TRY(element->methods->apply_typmod(element, typmod, is_explicit, arena, &elements[i],
                                                err));
+        TRY(array_tally(elements[i], &total, err));
+    }
     return array_make(element, &array.shape, elements, arena, value, err);
 }
 

@@ -180,10 +180,12 @@ Status array_parse(const Type *element, int32_t typmod, Bytes text, const Enviro
         parser.shape = declared;
     }
 
+    size_t total = 0;
     for (int i = 0; i < parser.items.count; i++) {
         Value *item = &parser.items.items[i];
         if (!item->is_null)
             TRY(type_input(element, typmod, value_bytes(*item), environment, arena, item, err));
+        TRY(array_tally(*item, &total, err));
     }
     return array_make(element, &parser.shape, parser.items.items, arena, array, err);
 }

@@ -57,12 +57,17 @@ static OUTPUT_METHOD(timestamp_output)
     return STATUS_OK;
 }
 
+static Status check_timestamp(int64_t timestamp, Error *err)
+{
+    if (timestamp_is_finite(timestamp) && !timestamp_is_valid(timestamp))
+        return datetime_out_of_range("timestamp", err);
+    return STATUS_OK;
+}
+
 static RECEIVE_METHOD(timestamp_receive)
 {
     TRY(word_receive(type, binary, environment, arena, value, err));
-    if (timestamp_is_finite(value->integer) && !timestamp_is_valid(value->integer))
-        return datetime_out_of_range("timestamp", err);
-    return STATUS_OK;
+    return check_timestamp(value->integer, err);
 }
 
 /* Serves times and timestamps, which are far enough from overflow. */
@@ -73,9 +78,16 @@ static TYPMOD_METHOD(round_seconds)
     return STATUS_OK;
 }
 
+/* The last second of all would round to a value that cannot be read back. */
+static TYPMOD_METHOD(timestamp_apply_typmod)
+{
+    TRY(round_seconds(type, typmod, is_explicit, arena, value, err));
+    return check_timestamp(value->integer, err);
+}
+
 const TypeMethods timestamp_methods = {TEXT_FORM(timestamp), .receive = timestamp_receive,
                                        .send = word_send, ORDER(word),
-                                       .apply_typmod = round_seconds};
+                                       .apply_typmod = timestamp_apply_typmod};
 
 static INPUT_METHOD(time_input)
 {

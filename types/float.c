@@ -100,7 +100,8 @@ static void format_shortest(double real, bool is_float4, Buffer *text)
     }
 }
 
-void float_format(double real, bool is_float4, int extra_digits, Buffer *text)
+/* With `extra_digits` above zero, the shortest text that reads back exactly. */
+static void float_format(double real, bool is_float4, int extra_digits, Buffer *text)
 {
     if (isnan(real))
         buffer_append_string(text, "NaN");

@@ -66,6 +66,13 @@ JsonbMember jsonb_member(Value object, int index)
     return (JsonbMember){part_of(object, 2 * index), jsonb_element(object, 2 * index + 1)};
 }
 
+JsonbMember jsonb_child(Value container, int index)
+{
+    if (jsonb_kind(container) == JSON_OBJECT)
+        return jsonb_member(container, index);
+    return (JsonbMember){.value = jsonb_element(container, index)};
+}
+
 int jsonb_count(Value jsonb)
 {
     if (jsonb_kind(jsonb) < JSON_ARRAY)
@@ -194,6 +201,7 @@ typedef struct Converter {
     Bytes rest; /* Valid JSON. */
     Arena *arena;
     Buffer spare;
+    size_t scalar_bytes; /* Of all so far: "1e100000" is far shorter than its value. */
     Error *err;
 } Converter;
 
@@ -255,8 +263,11 @@ static Status convert_scalar(Bytes json, Arena *arena, Value *jsonb, Error *err)
 static Status convert_value(Converter *converter, int nesting, Value *jsonb)
 {
     bool is_array = accept(converter, '[');
-    if (!is_array && !accept(converter, '{'))
-        return convert_scalar(json_take(&converter->rest), converter->arena, jsonb, converter->err);
+    if (!is_array && !accept(converter, '{')) {
+        TRY(convert_scalar(json_take(&converter->rest), converter->arena, jsonb, converter->err));
+        converter->scalar_bytes += jsonb->length;
+        return memory_check_size(converter->scalar_bytes, converter->err);
+    }
     if (nesting >= NESTING_MAX)
         return nested_too_deeply(converter->err);
 

@@ -23,6 +23,9 @@ Value jsonb_number(Value jsonb); /* A numeric. */
 Value jsonb_element(Value array, int index);
 JsonbMember jsonb_member(Value object, int index);
 
+/* Of either container: an element is a member without a key. */
+JsonbMember jsonb_child(Value container, int index);
+
 /* The elements of an array or the members of an object; 0 for a scalar. */
 int jsonb_count(Value jsonb);
 

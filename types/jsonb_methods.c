@@ -13,14 +13,6 @@ enum {
     BINARY_VERSION = 1,
 };
 
-/* An element of an array is a member without a key. */
-static JsonbMember child_of(Value container, int index)
-{
-    if (jsonb_kind(container) == JSON_OBJECT)
-        return jsonb_member(container, index);
-    return (JsonbMember){.value = jsonb_element(container, index)};
-}
-
 static void start_line(int indent, Buffer *text)
 {
     if (indent == COMPACT)
@@ -46,7 +38,7 @@ static Status format_value(Value jsonb, int indent, Buffer *text, Error *err)
     int inner = indent == COMPACT ? COMPACT : indent + INDENT_STEP;
     buffer_append_byte(text, kind == JSON_OBJECT ? '{' : '[');
     for (int i = 0; i < jsonb_count(jsonb); i++) {
-        JsonbMember child = child_of(jsonb, i);
+        JsonbMember child = jsonb_child(jsonb, i);
         if (i > 0)
             buffer_append_string(text, indent == COMPACT ? ", " : ",");
         start_line(inner, text);
@@ -104,8 +96,8 @@ static int compare_values(Value a, Value b)
 
     int order = THREE_WAY(jsonb_count(a), jsonb_count(b));
     for (int i = 0; order == 0 && i < jsonb_count(a); i++) {
-        JsonbMember x = child_of(a, i);
-        JsonbMember y = child_of(b, i);
+        JsonbMember x = jsonb_child(a, i);
+        JsonbMember y = jsonb_child(b, i);
         order = bytes_compare(x.key, y.key);
         if (order == 0)
             order = compare_values(x.value, y.value);
@@ -138,7 +130,7 @@ static HASH_METHOD(document_hash)
         return hash_bytes(value_bytes(value));
     uint64_t hash = jsonb_kind(value);
     for (int i = 0; i < jsonb_count(value); i++) {
-        JsonbMember child = child_of(value, i);
+        JsonbMember child = jsonb_child(value, i);
         hash = hash_combine(hash_combine(hash, hash_bytes(child.key)),
                             document_hash(type, child.value));
     }
@@ -156,7 +148,7 @@ static void append_key(Value jsonb, Buffer *key)
     else if (kind != JSON_NULL)
         integer_key(kind == JSON_BOOL ? jsonb_bool(jsonb) : jsonb_count(jsonb), key);
     for (int i = 0; i < jsonb_count(jsonb); i++) {
-        JsonbMember child = child_of(jsonb, i);
+        JsonbMember child = jsonb_child(jsonb, i);
         if (kind == JSON_OBJECT)
             text_key(child.key, key);
         append_key(child.value, key);

@@ -158,18 +158,3 @@ Value record_field(Value record, int index)
     }
     return value;
 }
-
-Status record_to_anonymous(const Type *type, Value composite, Arena *arena, Value *record,
-                           Error *err)
-{
-    RecordCursor cursor = record_open(type, composite);
-    if (cursor.type == NULL) {
-        *record = composite;
-        return STATUS_OK;
-    }
-    int count = cursor.type->field_count;
-    Value *values = ARENA_ARRAY(arena, Value, count);
-    for (int i = 0; i < count; i++)
-        values[i] = read_value(&cursor.reader);
-    return record_make_anonymous(cursor.type->fields, values, count, arena, record, err);
-}

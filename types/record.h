@@ -16,10 +16,6 @@ Status record_make(const Type *type, const Value *values, Arena *arena, Value *r
 Status record_make_anonymous(const TypeField *fields, const Value *values, int count, Arena *arena,
                              Value *record, Error *err);
 
-/* The cast from a composite type to record. */
-Status record_to_anonymous(const Type *type, Value composite, Arena *arena, Value *record,
-                           Error *err);
-
 /* The field at `index`, counted from zero and with the dropped ones. NULL past the last. */
 Value record_field(Value record, int index);
 

@@ -48,9 +48,6 @@ void integer_key(int64_t integer, Buffer *key);
 /* Reads one back, from bytes that are inverted if `mask` is 0xFF and not if it is zero. */
 int64_t integer_key_take(Reader *key, uint8_t mask);
 
-/* With `extra_digits` above zero, the shortest text that reads back exactly. */
-void float_format(double real, bool is_float4, int extra_digits, Buffer *text);
-
 /* NaN equals itself and is above all else. */
 static inline int float_compare(double a, double b)
 {

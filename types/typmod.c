@@ -5,7 +5,8 @@ enum {
     NUMERIC_PRECISION_MAX = 1000,
 };
 
-const char *interval_fields_name(int fields)
+/* The fields as SQL writes them, such as "day to minute". NULL for all, or for no valid set. */
+static const char *interval_fields_name(int fields)
 {
     switch (fields) {
     case INTERVAL_FIELD_YEAR:

@@ -57,6 +57,3 @@ static inline int typmod_interval_precision(int32_t typmod)
 {
     return typmod & INTERVAL_PRECISION_ANY;
 }
-
-/* The fields as SQL writes them, such as "day to minute". NULL for all, or for no valid set. */
-const char *interval_fields_name(int fields);

@@ -6,7 +6,7 @@
 
 typedef enum Option {
     OPTION_FORMAT,
-    OPTION_FREEZE, /* Changes nothing: no row here ever needs freezing. */
+    OPTION_FREEZE,
     OPTION_DELIMITER,
     OPTION_NULL,
     OPTION_HEADER,
@@ -28,10 +28,8 @@ typedef const AstOption *Given[OPTION_COUNT];
 
 static Status check_argument(Option which, const AstOption *option, Error *err)
 {
-    bool truth;
-    if (which == OPTION_FREEZE)
-        return option_bool(option, &truth, err);
-    if (which < OPTION_FORCE_QUOTE && which != OPTION_HEADER && option->value == NULL)
+    bool is_switch = which == OPTION_FREEZE || which == OPTION_HEADER;
+    if (which < OPTION_FORCE_QUOTE && !is_switch && option->value == NULL)
         return error_raise(err, SQLSTATE_SYNTAX_ERROR, "%s requires a parameter", option->name);
     bool is_star = option->value != NULL && string_equal(option->value, "*");
     if (which >= OPTION_FORCE_QUOTE && option->list.count == 0 &&
@@ -213,6 +211,8 @@ Status copy_format_make(const AstCopy *copy, const Relation *table, StringList n
     *format = (CopyFormat){.names = names, .forcing = ARENA_ARRAY(arena, CopyForcing, names.count)};
     Given given = {0};
     TRY(gather(copy->options, given, err));
+    if (given[OPTION_FREEZE] != NULL)
+        TRY(option_bool(given[OPTION_FREEZE], &format->freezes, err));
     TRY(read_kind(given[OPTION_FORMAT], format, err));
     TRY(read_header(given[OPTION_HEADER], copy->is_from, format, err));
     if (format->kind == COPY_BINARY && client_encoding != NULL)

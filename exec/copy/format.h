@@ -26,6 +26,7 @@ typedef struct CopyForcing {
 typedef struct CopyFormat {
     CopyKind kind;
     CopyHeader header;
+    bool freezes;
     uint8_t delimiter;
     uint8_t quote;
     uint8_t escape;

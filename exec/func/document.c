@@ -32,10 +32,8 @@ static bool advance(DocumentCursor *cursor)
     if (!cursor->container.is_binary) {
         if (json_next(&cursor->text, &cursor->key, &part))
             cursor->part.value = value_from_bytes(part);
-    } else if (cursor->index < jsonb_count(container) && jsonb_kind(container) == JSON_ARRAY) {
-        cursor->part.value = jsonb_element(container, cursor->index++);
     } else if (cursor->index < jsonb_count(container)) {
-        JsonbMember member = jsonb_member(container, cursor->index++);
+        JsonbMember member = jsonb_child(container, cursor->index++);
         cursor->key = member.key;
         cursor->part.value = member.value;
     }

@@ -3,6 +3,7 @@
 #include "base/stack.h"
 #include "exec/func/aggregate.h"
 #include "exec/func/arguments.h"
+#include "types/datetime.h"
 #include "types/jsonb.h"
 #include "types/record.h"
 #include "types/text.h"
@@ -13,23 +14,13 @@ static Status write_value(const Call *call, const Type *type, Value value, const
 /* Timestamps are in the form of ISO 8601, whatever the DateStyle. */
 static Status scalar_text(const Call *call, const Type *type, Value value, Bytes *text, Error *err)
 {
-    Environment environment = *call->environment;
-    environment.date_style = DATE_STYLE_ISO;
     Buffer output = buffer_in(call->arena);
     if (type->oid == TYPE_BOOL)
         buffer_append_string(&output, value.integer ? "true" : "false");
+    else if (type->oid == TYPE_DATE || type->oid == TYPE_TIMESTAMP || type->oid == TYPE_TIMESTAMPTZ)
+        datetime_format_iso_8601(type->oid, value.integer, call->environment, &output);
     else
-        TRY(type->methods->output(type, value, &environment, &output, err));
-    char *time = strchr(buffer_string(&output), ' ');
-    if ((type->oid == TYPE_TIMESTAMP || type->oid == TYPE_TIMESTAMPTZ) && time != NULL) {
-        *time = 'T';
-        char *zone = strpbrk(time, "+-");
-        if (zone != NULL && zone[3] != ':') {
-            bool is_before_christ = zone[3] == ' ';
-            output.length = (size_t)(zone + 3 - (char *)output.data);
-            buffer_append_string(&output, is_before_christ ? ":00 BC" : ":00");
-        }
-    }
+        TRY(type->methods->output(type, value, call->environment, &output, err));
     *text = buffer_bytes(&output);
     return STATUS_OK;
 }
@@ -84,6 +75,7 @@ static Status write_value(const Call *call, const Type *type, Value value, const
 {
     TRY(stack_check(err));
     TRY(memory_check_size(json->length, err));
+    TRY(call_check_interrupt(call, err));
     type = type_base(type);
     if (value.is_null) {
         buffer_append_string(json, "null");

@@ -35,6 +35,7 @@ typedef struct ArrayFilling {
     TypeField field; /* With the type of the elements. */
     ArrayShape shape;
     ValueList elements;
+    size_t element_bytes;
 } ArrayFilling;
 
 static Status fill_dimension(ArrayFilling *filling, Document array, int dimension, Error *err)
@@ -59,6 +60,7 @@ static Status fill_dimension(ArrayFilling *filling, Document array, int dimensio
         }
         Value element;
         TRY(convert(filling->call, cursor.part, filling->field, value_null(), &element, err));
+        TRY(array_tally(element, &filling->element_bytes, err));
         LIST_APPEND(arena, &filling->elements, element);
     }
     return STATUS_OK;
@@ -117,6 +119,7 @@ static Status convert(Call *call, Document part, TypeField field, Value old, Val
                       Error *err)
 {
     TRY(stack_check(err));
+    TRY(call_check_interrupt(call, err));
     *value = value_null();
     if (document_kind(part) != JSON_NULL)
         TRY(convert_present(call, part, field, old, value, err));

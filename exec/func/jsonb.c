@@ -1,6 +1,7 @@
 /* What only jsonb has: containment, existence, concatenation, deletion, and casts of scalars. */
 #include "types/jsonb.h"
 
+#include "base/hash_map.h"
 #include "base/stack.h"
 #include "exec/func/arguments.h"
 #include "types/array.h"
@@ -81,23 +82,25 @@ static ValueList given_keys(const Call *call)
     return keys;
 }
 
-static Value has_keys(const Call *call, bool needs_all)
+static Status has_keys(const Call *call, bool needs_all, Value *result, Error *err)
 {
     ValueList keys = given_keys(call);
-    for (int i = 0; i < keys.count; i++)
+    for (int i = 0; i < keys.count; i++) {
+        TRY(call_check_interrupt(call, err));
         if (has_key(call->args[0], value_bytes(keys.items[i])) != needs_all)
-            return value_bool(!needs_all);
-    return value_bool(needs_all);
+            return give(result, value_bool(!needs_all));
+    }
+    return give(result, value_bool(needs_all));
 }
 
 SCALAR_FUNCTION(has_any_key)
 {
-    return give(result, has_keys(call, false));
+    return has_keys(call, false, result, err);
 }
 
 SCALAR_FUNCTION(has_all_keys)
 {
-    return give(result, has_keys(call, true));
+    return has_keys(call, true, result, err);
 }
 
 typedef LIST(JsonbMember) MemberList;
@@ -122,12 +125,13 @@ SCALAR_FUNCTION(concatenate)
                   : jsonb_make_array(elements.items, elements.count, call->arena, result, err);
 }
 
-static bool is_among(ValueList keys, Bytes text)
+static HashMap key_set(const Call *call)
 {
+    ValueList keys = given_keys(call);
+    HashMap set = hash_map_in(call->arena);
     for (int i = 0; i < keys.count; i++)
-        if (bytes_equal(value_bytes(keys.items[i]), text))
-            return true;
-    return false;
+        hash_map_put(&set, value_bytes(keys.items[i]), &keys.items[i]);
+    return set;
 }
 
 /* By keys, which in an array are string elements, or by position. */
@@ -143,18 +147,18 @@ SCALAR_FUNCTION(delete_parts)
     if (type_base(call->arg_types[1])->element != NULL &&
         array_open(call->args[1]).shape.dimensions > 1)
         return error_raise(err, SQLSTATE_ARRAY_SUBSCRIPT_ERROR, "wrong number of array subscripts");
-    ValueList keys = by_position ? (ValueList){0} : given_keys(call);
+    HashMap keys = by_position ? hash_map_in(call->arena) : key_set(call);
     int count = jsonb_count(whole);
     MemberList members = {0};
     ValueList elements = {0};
     for (int i = 0; i < count && kind == JSON_OBJECT; i++)
-        if (!is_among(keys, jsonb_member(whole, i).key))
+        if (hash_map_get(&keys, jsonb_member(whole, i).key) == NULL)
             LIST_APPEND(call->arena, &members, jsonb_member(whole, i));
     for (int i = 0; i < count && kind == JSON_ARRAY; i++) {
         Value element = jsonb_element(whole, i);
-        if (by_position
-                ? arg_integer(call, 1) != i && arg_integer(call, 1) != i - count
-                : jsonb_kind(element) != JSON_STRING || !is_among(keys, jsonb_string(element)))
+        if (by_position ? arg_integer(call, 1) != i && arg_integer(call, 1) != i - count
+                        : jsonb_kind(element) != JSON_STRING ||
+                              hash_map_get(&keys, jsonb_string(element)) == NULL)
             LIST_APPEND(call->arena, &elements, element);
     }
     return kind == JSON_OBJECT

@@ -1,13 +1,12 @@
 /* jsonb_set() and its kin rebuild the containers along a path, and borrow all the rest. */
 #include "exec/func/jsonb_path.h"
 
+#include "base/memory.h"
 #include "base/stack.h"
-#include "exec/func/table.h"
+#include "exec/func/arguments.h"
 #include "types/array.h"
 #include "types/jsonb.h"
 #include "types/scalar.h"
-
-#define bad_parameter(err, ...) error_raise((err), SQLSTATE_INVALID_PARAMETER_VALUE, __VA_ARGS__)
 
 typedef enum EditKind {
     EDIT_DELETE,
@@ -89,8 +88,8 @@ static Status edit_array(const Edit *edit, int level, Value array, Value *result
                            BYTES_FORMAT(value_bytes(edit->path[level])));
     int64_t position = written < 0 ? written + count : written;
     if (position < 0 && edit->kind == EDIT_ASSIGN)
-        return bad_parameter(err, "path element at position %d is out of range: %d", level + 1,
-                             (int)written);
+        return invalid_parameter(err, "path element at position %d is out of range: %d", level + 1,
+                                 (int)written);
     bool exists = position >= 0 && position < count;
     Value new;
     TRY(replacement(edit, level, exists ? jsonb_element(array, (int)position) : value_null(), &new,
@@ -100,9 +99,7 @@ static Status edit_array(const Edit *edit, int level, Value array, Value *result
     position = MAX(0, position + (inserts && edit->kind == EDIT_INSERT_AFTER && exists));
     if (edit->kind != EDIT_ASSIGN)
         position = MIN(position, count);
-    ArrayShape padded = array_shape_of_list((int)position);
-    int ignored;
-    TRY(array_shape_count(&padded, &ignored, err));
+    TRY(memory_check_size(position * sizeof(Value), err));
 
     ValueList elements = {0};
     for (int i = 0; i < position; i++)
@@ -138,8 +135,8 @@ static Status edit_by_path(Call *call, EditKind kind, Value *result, Error *err)
     if (path.shape.dimensions > 1)
         return error_raise(err, SQLSTATE_ARRAY_SUBSCRIPT_ERROR, "wrong number of array subscripts");
     if (jsonb_kind(call->args[0]) < JSON_ARRAY)
-        return bad_parameter(err, "cannot %s path in scalar",
-                             kind == EDIT_DELETE ? "delete" : "set");
+        return invalid_parameter(err, "cannot %s path in scalar",
+                                 kind == EDIT_DELETE ? "delete" : "set");
     if (path.count == 0 || (kind <= EDIT_REPLACE && jsonb_count(call->args[0]) == 0))
         return give(result, call->args[0]);
     Edit edit = {kind, array_elements(&path, call->arena), path.count, value_null(), call->arena};
@@ -181,8 +178,8 @@ SCALAR_FUNCTION(set_leniently)
         return give(result, call->args[0]);
     if (treatment_is(call, "raise_exception"))
         return error_raise(err, SQLSTATE_NULL_VALUE_NOT_ALLOWED, "JSON value must not be null");
-    return bad_parameter(err, "null_value_treatment must be \"delete_key\", \"return_target\", "
-                              "\"use_json_null\", or \"raise_exception\"");
+    return invalid_parameter(err, "null_value_treatment must be \"delete_key\", \"return_target\", "
+                                  "\"use_json_null\", or \"raise_exception\"");
 }
 
 static Value follow(Value part, const Value *path, int length)

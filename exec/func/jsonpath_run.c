@@ -244,16 +244,10 @@ static Status wrong_shape(const Run *run, const char *sqlstate, const char *acce
                        shape);
 }
 
-static Value child_of(Value container, int index)
-{
-    return jsonb_kind(container) == JSON_OBJECT ? jsonb_member(container, index).value
-                                                : jsonb_element(container, index);
-}
-
 static Status yield_children(const Run *run, const PathNode *node, Value container)
 {
     for (int i = 0; i < jsonb_count(container); i++)
-        TRY(yield(run, node, child_of(container, i)));
+        TRY(yield(run, node, jsonb_child(container, i).value));
     return STATUS_OK;
 }
 
@@ -317,7 +311,7 @@ static Status apply_descendants(const Run *run, const PathNode *node, Value item
     if (level >= node->levels[0] || (wants_leaves && level > 0 && jsonb_kind(item) < JSON_ARRAY))
         TRY(yield(run, node, item));
     for (int i = 0; i < jsonb_count(item) && level < node->levels[1]; i++)
-        TRY(apply_descendants(run, node, child_of(item, i), level + 1));
+        TRY(apply_descendants(run, node, jsonb_child(item, i).value, level + 1));
     return STATUS_OK;
 }
 

@@ -27,6 +27,10 @@ struct Regex {
     uint32_t group_count;
     bool needs_extent;
     bool prefers_shortest;
+
+    /* For check_interrupt(). */
+    Interrupt *interrupt;
+    Error *err;
 };
 
 static bool apply_flag(uint8_t letter, RegexFlags *flags)
@@ -221,6 +225,8 @@ static Status translate(Translation *t, Error *err)
         TRY(read_embedded_options(t, err));
     if (t->flags.is_literal)
         buffer_append(&t->output, text_take(&t->rest, t->rest.length));
+    else
+        buffer_append_string(&t->output, "(?C)"); /* Calls check_interrupt(). */
     while (t->rest.length > 0) {
         uint8_t c = text_take(&t->rest, 1).data[0];
         if (c == '\\') {
@@ -286,6 +292,13 @@ static void release(void *owner)
     memory_free(regex);
 }
 
+/* Runs at each place where a match could start. PCRE2 limits the work of one, but not their sum. */
+static int check_interrupt(UNUSED pcre2_callout_block *block, void *owner)
+{
+    Regex *regex = owner;
+    return interrupt_check(regex->interrupt, regex->err) == STATUS_OK ? 0 : PCRE2_ERROR_CALLOUT;
+}
+
 static uint32_t compile_options(const Translation *t)
 {
     uint32_t options = PCRE2_UTF | (t->flags.ignores_case ? PCRE2_CASELESS : 0);
@@ -301,6 +314,8 @@ static uint32_t compile_options(const Translation *t)
 Status regex_for_call(Call *call, Bytes pattern, RegexFlags flags, Regex **made, Error *err)
 {
     Regex *regex = *made = call->cache;
+    if (regex != NULL)
+        regex->interrupt = call->environment->interrupt;
     if (regex != NULL && memcmp(&regex->flags, &flags, sizeof flags) == 0 &&
         bytes_equal(buffer_bytes(&regex->pattern), pattern))
         return STATUS_OK;
@@ -322,10 +337,12 @@ Status regex_for_call(Call *call, Bytes pattern, RegexFlags flags, Regex **made,
                      .limits = pcre2_match_context_create(NULL),
                      .groups = pcre2_match_data_create_from_pattern(code, NULL),
                      .needs_extent = t.has_choice && !t.has_back_reference,
-                     .prefers_shortest = t.starts_lazily && !t.has_top_alternation};
+                     .prefers_shortest = t.starts_lazily && !t.has_top_alternation,
+                     .interrupt = call->environment->interrupt};
     ASSERT(regex->limits != NULL && regex->groups != NULL);
     buffer_append(&regex->pattern, pattern);
     pcre2_set_heap_limit(regex->limits, HEAP_KIBIBYTES_MAX);
+    pcre2_set_callout(regex->limits, check_interrupt, regex);
     pcre2_pattern_info(code, PCRE2_INFO_CAPTURECOUNT, &regex->group_count);
     return STATUS_OK;
 }
@@ -364,34 +381,40 @@ static Status conclude(int outcome, bool *found, Error *err)
     *found = outcome >= 0;
     if (*found || outcome == PCRE2_ERROR_NOMATCH)
         return STATUS_OK;
+    if (outcome == PCRE2_ERROR_CALLOUT)
+        return STATUS_ERROR;
     return error_raise(err, SQLSTATE_INVALID_REGULAR_EXPRESSION,
                        "regular expression failed: regular expression is too complex");
 }
 
 Status regex_test(Regex *regex, Bytes text, bool *found, Error *err)
 {
+    regex->err = err;
     int outcome = backtrack(regex, text, 0, 0);
-    if (outcome < PCRE2_ERROR_NOMATCH)
+    if (outcome < PCRE2_ERROR_NOMATCH && outcome != PCRE2_ERROR_CALLOUT)
         outcome = find_extent(regex, text, 0, PCRE2_DFA_SHORTEST);
     return conclude(outcome, found, err);
 }
 
 Status regex_search(Regex *regex, Bytes text, size_t from, bool *found, Error *err)
 {
+    regex->err = err;
     TRY(conclude(backtrack(regex, text, from, 0), found, err));
     if (!*found || !regex->needs_extent)
         return STATUS_OK;
     PCRE2_SIZE *match = pcre2_get_ovector_pointer(regex->groups);
     size_t start = match[0];
     uint32_t preference = regex->prefers_shortest ? PCRE2_DFA_SHORTEST : 0;
-    if (find_extent(regex, text, start, PCRE2_ANCHORED | preference) < 0)
-        return STATUS_OK;
+    int outcome = find_extent(regex, text, start, PCRE2_ANCHORED | preference);
+    if (outcome < 0)
+        return outcome == PCRE2_ERROR_CALLOUT ? STATUS_ERROR : STATUS_OK;
     size_t end = pcre2_get_ovector_pointer(regex->ends)[1];
     if (end == match[1])
         return STATUS_OK;
     uint32_t exactly = PCRE2_ANCHORED | PCRE2_ENDANCHORED | (end < text.length ? PCRE2_NOTEOL : 0);
-    if (backtrack(regex, bytes_make(text.data, end), start, exactly) >= 0)
-        return STATUS_OK;
+    outcome = backtrack(regex, bytes_make(text.data, end), start, exactly);
+    if (outcome >= 0 || outcome == PCRE2_ERROR_CALLOUT)
+        return conclude(outcome, found, err);
     /* The pattern looks past its end, so its groups cannot be had for that extent. */
     TRY(conclude(backtrack(regex, text, start, PCRE2_ANCHORED), found, err));
     match[1] = end;

@@ -197,7 +197,7 @@ SET_FUNCTION(each_match)
     return *done ? STATUS_OK : groups_array(search, row_arena, row, err);
 }
 
-static void append_replacement(const Search *search, Bytes form, Buffer *text)
+static Status append_replacement(const Search *search, Bytes form, Buffer *text, Error *err)
 {
     while (form.length > 0) {
         uint8_t c = text_take(&form, 1).data[0];
@@ -208,7 +208,9 @@ static void append_replacement(const Search *search, Bytes form, Buffer *text)
             buffer_append_byte(text, c);
         if (next == '&' || next == '\\' || (next >= '1' && next <= '9'))
             text_take(&form, 1);
+        TRY(memory_check_size(text->length, err));
     }
+    return STATUS_OK;
 }
 
 SCALAR_FUNCTION(replace)
@@ -231,8 +233,7 @@ SCALAR_FUNCTION(replace)
         if (number < only)
             continue;
         buffer_append(&text, between(&search, copied, search.start));
-        append_replacement(&search, arg_bytes(call, 2), &text);
-        TRY(memory_check_size(text.length, err));
+        TRY(append_replacement(&search, arg_bytes(call, 2), &text, err));
         copied = search.end;
     }
     buffer_append(&text, between(&search, copied, search.text.length));
@@ -253,6 +254,7 @@ static Status make_parts(Call *call, ReadyRows *rows, Error *err)
         if (search.found && (search.start == search.text.length || search.end <= part_start))
             continue;
         size_t part_end = search.found ? search.start : search.text.length;
+        TRY(memory_check_size(parts.count * sizeof(Value), err));
         LIST_APPEND(call->arena, &parts, value_from_bytes(between(&search, part_start, part_end)));
         part_start = search.end;
     } while (search.found);

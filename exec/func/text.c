@@ -194,7 +194,7 @@ SCALAR_FUNCTION(pad_right)
     return pad(call, false, result, err);
 }
 
-static Bytes trimmed(const Call *call, bool on_left, bool on_right)
+static Status trim(const Call *call, bool on_left, bool on_right, Value *result, Error *err)
 {
     Bytes string = arg_bytes(call, 0);
     Bytes set = call->count > 1 ? arg_bytes(call, 1) : bytes_from_string(" ");
@@ -203,6 +203,7 @@ static Bytes trimmed(const Call *call, bool on_left, bool on_right)
         size_t size = is_text ? utf8_sequence_length(string.data[0]) : 1;
         if (search(set, bytes_make(string.data, size)) < 0)
             break;
+        TRY(call_check_interrupt(call, err));
         string = bytes_skip(string, size);
     }
     while (on_right && string.length > 0) {
@@ -211,36 +212,41 @@ static Bytes trimmed(const Call *call, bool on_left, bool on_right)
             start--;
         if (search(set, bytes_skip(string, start)) < 0)
             break;
+        TRY(call_check_interrupt(call, err));
         string.length = start;
     }
-    return string;
+    return give_bytes(result, string);
 }
 
 SCALAR_FUNCTION(trim_left)
 {
-    return give_bytes(result, trimmed(call, true, false));
+    return trim(call, true, false, result, err);
 }
 
 SCALAR_FUNCTION(trim_right)
 {
-    return give_bytes(result, trimmed(call, false, true));
+    return trim(call, false, true, result, err);
 }
 
 SCALAR_FUNCTION(trim_both)
 {
-    return give_bytes(result, trimmed(call, true, true));
+    return trim(call, true, true, result, err);
 }
 
-/* An empty separator separates nothing. */
-static ValueList split(Bytes text, Bytes separator, Arena *arena)
+/* An empty separator separates nothing, and a NULL one every character. */
+static Status split(Bytes text, Value separator, Arena *arena, ValueList *parts, Error *err)
 {
-    ValueList parts = {0};
-    for (ptrdiff_t end; separator.length > 0 && (end = search(text, separator)) >= 0;) {
-        LIST_APPEND(arena, &parts, value_from_bytes(bytes_make(text.data, end)));
-        text = bytes_skip(text, end + separator.length);
+    *parts = (ValueList){0};
+    for (;;) {
+        ptrdiff_t end = separator.length > 0 ? search(text, value_bytes(separator)) : -1;
+        if (separator.is_null && utf8_sequence_length(text_peek(text)) < text.length)
+            end = (ptrdiff_t)utf8_sequence_length(text_peek(text));
+        TRY(memory_check_size(parts->count * sizeof(Value), err));
+        LIST_APPEND(arena, parts, value_from_bytes(end < 0 ? text : text_take(&text, end)));
+        if (end < 0)
+            return STATUS_OK;
+        text_take(&text, separator.length);
     }
-    LIST_APPEND(arena, &parts, value_from_bytes(text));
-    return parts;
 }
 
 SCALAR_FUNCTION(replace)
@@ -263,21 +269,19 @@ SCALAR_FUNCTION(split_part)
     int64_t number = arg_integer(call, 2);
     if (number == 0)
         return invalid_parameter(err, "field position must not be zero");
-    ValueList parts = split(arg_bytes(call, 0), arg_bytes(call, 1), call->arena);
+    ValueList parts;
+    TRY(split(arg_bytes(call, 0), call->args[1], call->arena, &parts, err));
     int64_t index = number > 0 ? number - 1 : parts.count + number;
     return give(result,
                 index >= 0 && index < parts.count ? parts.items[index] : value_from_string(""));
 }
 
-static Status make_parts(Call *call, ReadyRows *rows, UNUSED Error *err)
+static Status make_parts(Call *call, ReadyRows *rows, Error *err)
 {
     Bytes text = arg_bytes(call, 0);
     ValueList parts = {0};
-    if (text.length > 0 && !call->args[1].is_null)
-        parts = split(text, arg_bytes(call, 1), call->arena);
-    while (text.length > 0 && call->args[1].is_null)
-        LIST_APPEND(call->arena, &parts,
-                    value_from_bytes(text_take(&text, utf8_sequence_length(text.data[0]))));
+    if (text.length > 0)
+        TRY(split(text, call->args[1], call->arena, &parts, err));
     for (int i = 0; i < parts.count && call->count > 2 && !call->args[2].is_null; i++)
         if (bytes_equal(value_bytes(parts.items[i]), arg_bytes(call, 2)))
             parts.items[i] = value_null();
@@ -307,8 +311,8 @@ SCALAR_FUNCTION(translate)
         if (offset >= 0) {
             int64_t index = length_of(call, bytes_make(from.data, offset));
             character = utf8_prefix(without_prefix(call, arg_bytes(call, 2), index), 1);
-            TRY(call_check_interrupt(call, err));
         }
+        TRY(call_check_interrupt(call, err));
         buffer_append(&text, character);
     }
     return give_buffer(result, &text, err);

@@ -199,13 +199,19 @@ static const NamedMark *savepoint_at(const Block *block, size_t index)
     return (const NamedMark *)block->savepoints.data + index;
 }
 
+const BlockMark *block_newest_savepoint(const Block *block)
+{
+    size_t count = savepoint_count(block);
+    return count > 0 ? &savepoint_at(block, count - 1)->mark : NULL;
+}
+
 void block_fail(Session *session)
 {
     Block *block = &session->block;
     if (block->state == BLOCK_NONE || block->state == BLOCK_IMPLICIT) {
         block_rollback(session);
     } else if (savepoint_count(block) > 0) {
-        block_rollback_to(session, &savepoint_at(block, savepoint_count(block) - 1)->mark);
+        block_rollback_to(session, block_newest_savepoint(block));
         block->state = BLOCK_FAILED;
     } else {
         /* An empty transaction stands in until ROLLBACK, and keeps the modes for AND CHAIN. */

@@ -57,6 +57,9 @@ void block_rollback(Session *session);
 BlockMark block_mark(Session *session);
 void block_rollback_to(Session *session, const BlockMark *mark);
 
+/* NULL if there is none. */
+const BlockMark *block_newest_savepoint(const Block *block);
+
 /* The snapshot for a statement, which has taken its table locks. */
 Status block_take_snapshot(Session *session, Snapshot **snapshot, Error *err);
 

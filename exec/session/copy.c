@@ -156,6 +156,18 @@ static Status authorize_load(Context *context, const CopyTable *table, Error *er
     return STATUS_ERROR;
 }
 
+/* No row here ever needs freezing, but a script that asks for it should behave as on PostgreSQL. */
+static Status check_freeze(Session *session, const Relation *table, Error *err)
+{
+    const BlockMark *savepoint = block_newest_savepoint(&session->block);
+    if (tree_is_new(session->context.transaction, table->tree,
+                    savepoint != NULL ? &savepoint->data : NULL))
+        return STATUS_OK;
+    return error_raise(err, SQLSTATE_OBJECT_NOT_IN_PREREQUISITE_STATE,
+                       "cannot perform COPY FREEZE because the table was not created or truncated "
+                       "in the current subtransaction");
+}
+
 static Status copy_in(Session *session, Command *command, Error *err)
 {
     const AstCopy *copy = &command->syntax->copy;
@@ -166,6 +178,8 @@ static Status copy_in(Session *session, Command *command, Error *err)
         TRY(context_require_writable(in.context, "COPY FROM", err));
     TRY(copy_format_make(copy, in.table.relation, in.table.names,
                          session->client->transcoder.encoding, command->arena, &in.format, err));
+    if (in.format.freezes)
+        TRY(check_freeze(session, in.table.relation, err));
     TRY(block_fix_snapshot(session, err));
     in.fields = ARENA_ARRAY(command->arena, Value, in.table.columns.count);
 
