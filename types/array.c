@@ -106,12 +106,13 @@ static Status check_size(size_t size, Error *err)
     if (size > ALLOCATION_BYTES_MAX)
         return error_raise(err, SQLSTATE_PROGRAM_LIMIT_EXCEEDED,
                            "array size exceeds the maximum allowed (%zu)", ALLOCATION_BYTES_MAX);
-    return STATUS_OK;
+    return memory_check_size(size, err);
 }
 
 Status array_tally(Value element, size_t *total, Error *err)
 {
-    return check_size(*total += element.length, err);
+    *total += element.length;
+    return check_size(*total, err);
 }
 
 static void store_elements(const RowField *field, const Value *elements, int count, uint8_t *nulls,

@@ -88,9 +88,10 @@ static Status read_clock(Parser *parser, Bytes text, int sign, int fields)
     ClockTime clock;
     TRY(scan_clock(&parser->scan, text, fields == (INTERVAL_FIELD_MINUTE | INTERVAL_FIELD_SECOND),
                    &clock));
-    Interval time = {time_from_fields(0, clock.minute, clock.second) + clock.microsecond, 0, 0};
-    if (!add_time(&time, clock.hour, MICROSECONDS_PER_HOUR) ||
-        !add_time(&parser->sum, time.microseconds, sign))
+    int64_t within_hour = time_from_fields(0, clock.minute, clock.second) + clock.microsecond;
+    Interval time = {sign * within_hour, 0, 0};
+    if (!add_time(&time, clock.hour, sign * MICROSECONDS_PER_HOUR) ||
+        !add_time(&parser->sum, time.microseconds, 1))
         return scan_overflow(&parser->scan);
     return claim(parser, BIT(UNIT_HOUR) | BIT(UNIT_MINUTE) | SECOND_BITS);
 }

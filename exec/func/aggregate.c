@@ -100,9 +100,15 @@ STEP_FUNCTION(float_sum_step)
 static const Aggregate float_sum = {sizeof(Running), float_sum_step, .finish = running_finish};
 
 /* Of equal values the last is kept, as in PostgreSQL. */
-static inline Status keep_extreme(const Call *call, Running *state, int direction, Arena *arena)
+static inline Status keep_extreme(const Call *call, Running *state, int direction, Arena *arena,
+                                  Error *err)
 {
     Value value = call->args[0];
+    const Type *element = type_base(call->arg_types[0])->element;
+    if (element != NULL && state->has_value && !type_is_ordered(element))
+        return error_raise(err, SQLSTATE_UNDEFINED_FUNCTION,
+                           "could not identify a comparison function for type %s",
+                           element->sql_name);
     if (state->has_value && direction * value_compare(call->arg_types[0], value, state->value) < 0)
         return STATUS_OK;
     if (value.length > 0) {
@@ -118,12 +124,12 @@ static inline Status keep_extreme(const Call *call, Running *state, int directio
 
 STEP_FUNCTION(minimum_step)
 {
-    return keep_extreme(call, opaque, -1, state_arena);
+    return keep_extreme(call, opaque, -1, state_arena, err);
 }
 
 STEP_FUNCTION(maximum_step)
 {
-    return keep_extreme(call, opaque, 1, state_arena);
+    return keep_extreme(call, opaque, 1, state_arena, err);
 }
 
 static const Aggregate minimum = {sizeof(Running), minimum_step, .finish = running_finish};

@@ -1,6 +1,7 @@
 /* Functions and operators on arrays. */
 #include "types/array.h"
 
+#include "base/memory.h"
 #include "exec/func/arguments.h"
 
 static const Type *element_type(const Call *call, int index)
@@ -271,6 +272,7 @@ SCALAR_FUNCTION(fill)
     if (call->count > 2)
         TRY(read_dimensions(call, 2, shape.lower_bounds, &shape.dimensions, err));
     TRY(array_shape_count(&shape, &count, err));
+    TRY(memory_check_size(MIN(count * sizeof(Value), ALLOCATION_BYTES_MAX), err));
     Value *elements = ARENA_ARRAY(call->arena, Value, count);
     for (int i = 0; i < count; i++)
         elements[i] = call->args[0];

@@ -11,6 +11,15 @@ Status date_to_timestamp(int64_t date, const TimeZone *zone, int64_t *timestamp,
     return STATUS_OK;
 }
 
+/* A zone may lie further out than a timetz can be read back with. */
+static Status give_timetz(const Call *call, TimeTz time, Value *result, Error *err)
+{
+    if (time.offset <= -ZONE_OFFSET_LIMIT || time.offset >= ZONE_OFFSET_LIMIT)
+        return error_raise(err, SQLSTATE_INVALID_TIME_ZONE_DISPLACEMENT_VALUE,
+                           "time zone displacement out of range");
+    return give(result, timetz_make(time, call->arena));
+}
+
 SCALAR_FUNCTION(from_date)
 {
     *result = value_integer(0);
@@ -49,7 +58,7 @@ SCALAR_FUNCTION(from_timestamp)
     if (target == TYPE_DATE || target == TYPE_TIME)
         return give(result, value_integer(target == TYPE_DATE ? local.date : local.time));
     if (target == TYPE_TIMETZ)
-        return give(result, timetz_make((TimeTz){local.time, offset}, call->arena));
+        return give_timetz(call, (TimeTz){local.time, offset}, result, err);
     return give_timestamp_in(result, local, zone_of_type(call, call->result_type), err);
 }
 
@@ -58,8 +67,7 @@ SCALAR_FUNCTION(time_to_timetz)
     const TimeZone *zone = call->environment->time_zone;
     CalendarTime local = timestamp_split_in(call->environment->transaction_start, zone);
     local.time = arg_integer(call, 0);
-    return give(result,
-                timetz_make((TimeTz){local.time, zone_offset_of_local(zone, local)}, call->arena));
+    return give_timetz(call, (TimeTz){local.time, zone_offset_of_local(zone, local)}, result, err);
 }
 
 SCALAR_FUNCTION(timetz_to_time)
@@ -140,9 +148,8 @@ SCALAR_FUNCTION(timetz_at_time_zone)
     TRY(arg_zone(call, &zone, err));
     int32_t offset = named_zone_offset_at(&zone, call->environment->transaction_start);
     TimeTz time = timetz_open(call->args[1]);
-    return give(result,
-                timetz_make((TimeTz){timestamp_split(time.time, offset - time.offset).time, offset},
-                            call->arena));
+    return give_timetz(
+        call, (TimeTz){timestamp_split(time.time, offset - time.offset).time, offset}, result, err);
 }
 
 #define IMPLICIT .cast = CAST_IMPLICIT

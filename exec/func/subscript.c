@@ -1,5 +1,6 @@
 #include "exec/func/subscript.h"
 
+#include "base/memory.h"
 #include "exec/func/jsonb_path.h"
 #include "exec/func/table.h"
 #include "types/array.h"
@@ -86,6 +87,7 @@ static Status fetch(Call *call, Subscripting form, Value *result, Error *err)
     ArrayShape shape;
     int count;
     TRY(box_shape(&part, &shape, &count, err));
+    TRY(memory_check_size(MIN(count * sizeof(Value), ALLOCATION_BYTES_MAX), err));
     Value *elements = ARENA_ARRAY(call->arena, Value, count);
     for (int i = 0; i < count; i++)
         elements[i] = array_element(&array, index_within(&whole, &part, i));
@@ -142,6 +144,7 @@ static Status assign(Call *call, Subscripting form, Value *result, Error *err)
     if (items.count < part_count)
         return subscript_error(err, "source array too small");
 
+    TRY(memory_check_size(MIN(count * sizeof(Value), ALLOCATION_BYTES_MAX), err));
     Value *elements = ARENA_ARRAY(call->arena, Value, count);
     for (int i = 0; i < count; i++)
         elements[i] = value_null();

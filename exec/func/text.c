@@ -145,16 +145,11 @@ SCALAR_FUNCTION(starts_with)
     return give(result, value_bool(bytes_has_prefix(arg_bytes(call, 0), arg_bytes(call, 1))));
 }
 
-static Status check_requested(size_t size, Error *err)
-{
-    if (size <= ALLOCATION_BYTES_MAX)
-        return STATUS_OK;
-    return error_raise(err, SQLSTATE_PROGRAM_LIMIT_EXCEEDED, "requested length too large");
-}
-
 static Status repeated(Bytes unit, size_t count, Buffer *text, Error *err)
 {
-    TRY(check_requested(unit.length * count, err));
+    if (unit.length * count > ALLOCATION_BYTES_MAX)
+        return error_raise(err, SQLSTATE_PROGRAM_LIMIT_EXCEEDED, "requested length too large");
+    TRY(memory_check_size(unit.length * count, err));
     uint8_t *target = buffer_extend(text, unit.length * count);
     for (size_t i = 0; i < count && unit.length > 0; i++)
         memcpy(target + i * unit.length, unit.data, unit.length);

@@ -32,8 +32,7 @@ static void append_records(Wal *wal, Reader reader)
 static void use_engine(Engine *engine)
 {
     Error err;
-    uint64_t page_count;
-    ASSERT(engine_check_trees(engine, &page_count) == 0);
+    ASSERT(engine_check_trees(engine).faults == 0);
 
     Interrupt interrupt = {0};
     Transaction *transaction;

@@ -37,10 +37,12 @@ static bool converse(const Peer *peer, Bytes request, Buffer *answer)
     ASSERT(socketpair(AF_UNIX, SOCK_STREAM, 0, ends) == 0);
     send(ends[0], request.data, request.length, MSG_DONTWAIT);
     shutdown(ends[0], SHUT_WR);
+    _Atomic bool is_starting = true;
     Gate *gate = gate_create();
-    connection_serve(sandbox_enter(), gate, ends[1], peer);
+    connection_serve(sandbox_enter(), gate, ends[1], peer, &is_starting);
     sandbox_leave();
     gate_destroy(gate);
+    ASSERT(peer->is_local || is_starting);
 
     bool is_whole = send(ends[1], "", 1, MSG_DONTWAIT | MSG_NOSIGNAL) == 1;
     for (ssize_t count = 0; count >= 0;) {
