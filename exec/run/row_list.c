@@ -84,6 +84,7 @@ static void fill(RowList *list)
 {
     list->run = list->workspace->run;
     list->has_null = false;
+    key_table_clear(list->table);
     for (int i = 0; i < list->row_count; i++) {
         if (load_row(list, item_row(list, i)))
             list->has_null = true;

@@ -15,6 +15,7 @@ bool value_set_begin(ValueSet *set)
         return false;
     set->run = set->workspace->run;
     set->has_null = false;
+    key_table_clear(set->table);
     return true;
 }
 
