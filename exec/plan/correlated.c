@@ -17,8 +17,9 @@ static bool suits_all_rows(Planner *planner, const Table *table, const Expr *exp
 }
 
 /* Restates an equality with a value from outside, with a column of `values` in the value's place.
- * NULL if the condition is something else. */
-static Expr *as_lookup(Planner *planner, const Table *table, const Expr *condition,
+ * NULL if the condition is something else. The value is computed ahead of every condition that the
+ * hash table's rows have not passed already, so if it `is_guarded` by one, it must not fail. */
+static Expr *as_lookup(Planner *planner, const Table *table, const Expr *condition, bool is_guarded,
                        ComputedList *values)
 {
     if (condition->kind != EXPR_COMPARE || condition->comparison != COMPARE_EQUAL)
@@ -27,7 +28,8 @@ static Expr *as_lookup(Planner *planner, const Table *table, const Expr *conditi
         Expr *key = condition->args.items[side];
         Expr *value = condition->args.items[1 - side];
         if (!expr_reads_columns(key) || !suits_all_rows(planner, table, key) ||
-            column_set_overlaps(table->columns, expr_columns(planner->arena, value)))
+            column_set_overlaps(table->columns, expr_columns(planner->arena, value)) ||
+            (is_guarded && !expr_is_leakproof(value)))
             continue;
         ColumnId column = planner_new_column(planner);
         LIST_APPEND(planner->arena, values, (Computed){value, column});
@@ -50,12 +52,13 @@ PlanNode *plan_correlated(Planner *planner, const Table *table, ExprList conditi
     ComputedList values = {0};
     for (int i = 0; i < conditions.count; i++) {
         Expr *condition = conditions.items[i];
+        bool is_guarded = own.count < i;
         Expr *lookup;
         if (expr_contains(condition, EXPR_SUBQUERY))
             return scan; /* Nested ones would double in size at each level. */
         if (suits_all_rows(planner, table, condition))
             LIST_APPEND(planner->arena, &own, condition);
-        else if ((lookup = as_lookup(planner, table, condition, &values)) != NULL)
+        else if ((lookup = as_lookup(planner, table, condition, is_guarded, &values)) != NULL)
             LIST_APPEND(planner->arena, &lookups, lookup);
         else
             LIST_APPEND(planner->arena, &rest, condition);
