@@ -62,6 +62,7 @@ static void begin(Session *session, BlockState state, Modes modes)
 static void end(Session *session)
 {
     session->block.state = BLOCK_NONE;
+    session->block.has_ended_one = true;
     session->block.savepoints.length = 0;
     notify_rollback_to(&session->notifier, 0);
     pending_reset(session->context.pending_checks);
@@ -221,14 +222,20 @@ void block_fail(Session *session)
     }
 }
 
+/* The end of a savepoint restores the mode that it began with. */
+static bool stays_read_only(const Session *session)
+{
+    const Block *block = &session->block;
+    return savepoint_count(block) > 0 ? savepoint_at(block, 0)->mark.is_read_only
+                                      : session->context.is_read_only;
+}
+
 static Status choose_protocol(Session *session, Error *err)
 {
-    Block *block = &session->block;
     Context *context = &session->context;
-    if (context->is_read_only && block->is_deferrable)
+    if (stays_read_only(session) && session->block.is_deferrable)
         return transaction_defer(context->transaction, err);
-    /* With a savepoint, a rollback could make it writable again. */
-    if (context->is_read_only && savepoint_count(block) == 0)
+    if (stays_read_only(session))
         serial_declare_read_only(transaction_serializer(context->transaction));
     if (settings_number(&session->settings, SETTING_SERIALIZABLE_PROTOCOL) == PROTOCOL_LOCK)
         locking_begin(context->transaction);
@@ -239,10 +246,11 @@ Status block_take_snapshot(Session *session, Snapshot **snapshot, Error *err)
 {
     Block *block = &session->block;
     Context *context = &session->context;
+    bool is_first = !block->has_snapshot;
+    block->has_snapshot = true; /* A wait for a safe snapshot fixes the modes even if it fails. */
     if (block->level == LEVEL_SERIALIZABLE)
-        TRY(block->has_snapshot ? locker_check_wound(transaction_locker(context->transaction), err)
-                                : choose_protocol(session, err));
-    block->has_snapshot = true;
+        TRY(is_first ? choose_protocol(session, err)
+                     : locker_check_wound(transaction_locker(context->transaction), err));
     *snapshot = snapshot_take(context->transaction);
     return STATUS_OK;
 }

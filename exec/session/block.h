@@ -24,6 +24,7 @@ typedef struct Block {
     bool has_company;      /* The statement is one of several in a simple query. */
     bool is_pipelined;     /* An Execute has completed in this transaction. */
     bool must_commit;      /* As soon as the statement ends. */
+    bool has_ended_one;    /* Since the session was last ready, though another may have begun. */
     uint64_t first_portal; /* The serial of the first one opened in this transaction. */
     Buffer savepoints;
 } Block;

@@ -217,8 +217,9 @@ TransactionStatus session_ready(Session *session)
         [BLOCK_FAILED] = {TRANSACTION_FAILED, ACTIVITY_IDLE_IN_FAILED_TRANSACTION},
     };
     arena_reset(&session->arena);
-    if (session->block.state == BLOCK_NONE)
+    if (session->block.state == BLOCK_NONE || session->block.has_ended_one)
         budget_restart();
+    session->block.has_ended_one = false;
     activity_set_idle(&session->activity, meanings[session->block.state].activity);
     return meanings[session->block.state].status;
 }

@@ -176,6 +176,18 @@ static void test_a_transaction_that_ran_out_of_memory_can_go_on(void **state)
     PQfinish(connection);
 }
 
+static void test_a_chained_transaction_has_a_budget_of_its_own(void **state)
+{
+    PGconn *connection = server_connect(*state);
+    sql_run(connection, "SET sengi.max_query_memory = '4MB'; BEGIN");
+    for (int i = 0; i < 100; i++) {
+        sql_run(connection, "DO $$BEGIN EXECUTE format('PREPARE %I AS SELECT %L',"
+                            " gen_random_uuid(), repeat('x', 50000)); END$$");
+        sql_run(connection, "COMMIT AND CHAIN");
+    }
+    PQfinish(connection);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -184,6 +196,7 @@ int main(void)
         cmocka_unit_test(test_nesting),
         cmocka_unit_test(test_memory),
         cmocka_unit_test(test_a_transaction_that_ran_out_of_memory_can_go_on),
+        cmocka_unit_test(test_a_chained_transaction_has_a_budget_of_its_own),
     };
     return cmocka_run_group_tests(tests, server_group_setup, server_group_teardown);
 }
