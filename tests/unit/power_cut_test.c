@@ -13,7 +13,8 @@
 
 enum {
     CUTS_PER_SEED = 10,
-    FIRST_STARTS_PER_SEED = 3, /* Further ones, since a directory has only one. */
+    FIRST_STARTS_PER_SEED = 2, /* Further ones, since a directory has only one. */
+    OUTCOMES_PER_CUT = 12,
     STEPS_MAX = 150,
     HEADER_BYTES = 512,
     HEADER_SEQUENCE_AT = 24,
@@ -49,6 +50,7 @@ typedef struct Trial {
     Phase phase;
     double risk; /* Of a crash in a situation that is new. */
     bool is_at_turning_point;
+    bool is_shaken; /* The last crash came at one. */
     uint32_t trail;
     uint32_t times_seen[SIM_SITUATIONS];
     SimFs *wreck; /* The disk as the crash left it. The server runs on, but no longer matters. */
@@ -77,22 +79,21 @@ static bool read_header(SimFs *disk, Slot copy, uint64_t *sequence)
 }
 
 /* Either header must be enough by itself, even one that names the checkpoint before. */
-static void damage_a_header(Trial *trial)
+static void damage_the_newer_header(SimFs *disk)
 {
     uint64_t first;
     uint64_t second;
-    if (!read_header(trial->wreck, 0, &first) || !read_header(trial->wreck, 1, &second) ||
-        !one_in(trial, first == second ? 8 : 2))
-        return;
-    Slot copy = first == second ? one_in(trial, 2) : second > first;
-    sim_log_note("damage to header %" PRIu32, copy);
-    sim_fs_damage(trial->wreck, SIM_PAGES, page_file_offset(copy));
+    if (read_header(disk, 0, &first) && read_header(disk, 1, &second)) {
+        sim_log_note("damage to header %d", second > first);
+        sim_fs_damage(disk, SIM_PAGES, page_file_offset(second > first));
+    }
 }
 
 static void crash(Trial *trial, bool is_kill)
 {
     sim_log_note("%s in %s", is_kill ? "kill" : "power cut", PHASE_NAMES[trial->phase]);
     workload_note_crash(trial->workload);
+    trial->is_shaken = trial->is_at_turning_point;
     trial->wreck = sim_fs_copy(trial->disk);
     if (is_kill) {
         trial->totals->kills++;
@@ -101,7 +102,8 @@ static void crash(Trial *trial, bool is_kill)
     trial->totals->cuts[trial->phase]++;
     trial->cut_count++;
     sim_fs_reboot(trial->wreck);
-    damage_a_header(trial);
+    if (one_in(trial, 4))
+        damage_the_newer_header(trial->wreck);
 }
 
 static void step(Trial *trial)
@@ -123,16 +125,19 @@ static void work_beside_checkpoint(Trial *trial, const SimEvent *event)
     trial->phase = PHASE_CHECKPOINT;
 }
 
+/* After a rename, or a write to the log or to a header, much hangs on the next sync. */
 static bool is_turning_point(const SimEvent *event)
 {
+    bool is_page =
+        string_equal(event->path, SIM_PAGES) && event->offset >= page_file_offset(SLOT_FIRST);
     return string_equal(event->action, "rename") ||
-           (string_equal(event->action, "write") && string_equal(event->path, SIM_PAGES) &&
-            event->offset < page_file_offset(SLOT_FIRST));
+           (string_equal(event->action, "write") && !is_page &&
+            !string_equal(event->path, SIM_DIRECTORY));
 }
 
 /* Most operations are writes of pages. So that the rare ones get their share of crashes, the risk
- * falls with how often the server has been in the same situation. It is highest just after a rename
- * or a write of a header. */
+ * falls with how often the server has been in the same situation. It is highest at a turning point.
+ */
 static int observe(void *owner, const SimEvent *event)
 {
     Trial *trial = owner;
@@ -148,11 +153,24 @@ static int observe(void *owner, const SimEvent *event)
     return 0;
 }
 
+/* A start has to finish what a crash at a turning point left undone. To see that it does, cut the
+ * power before a later commit or checkpoint makes up for it. */
+static void work_briefly(Trial *trial)
+{
+    static const int step_counts[] = {0, 3, 8, 25};
+    trial->risk = 0;
+    for (int steps = step_counts[random_below(&trial->random, COUNT_OF(step_counts))]; steps > 0;
+         steps--)
+        step(trial);
+    trial->is_at_turning_point = false;
+    crash(trial, false);
+}
+
 static void work(Trial *trial)
 {
     Error err;
     uint64_t checkpoint_interval = one_in(trial, 2) ? 4 : 30;
-    uint64_t steps = one_in(trial, 4) ? random_below(&trial->random, 4) : STEPS_MAX;
+    uint64_t steps = random_below(&trial->random, STEPS_MAX);
     for (; steps > 0 && trial->wreck == NULL; steps--) {
         if (one_in(trial, checkpoint_interval)) {
             sim_log_note("checkpoint");
@@ -162,8 +180,6 @@ static void work(Trial *trial)
         trial->phase = PHASE_WORK;
         step(trial);
     }
-    if (trial->wreck == NULL && one_in(trial, 2))
-        crash(trial, false);
     memset(trial->times_seen, 0, sizeof trial->times_seen); /* For the stop. */
 }
 
@@ -183,8 +199,8 @@ static void run_server(Trial *trial, double risk)
         CheckTotals check = instance_check(trial->server.instance);
         EXPECT(check.faults == 0 && check.lost_pages == 0);
         EXPECT_OK(workload_verify(trial->workload, &trial->server, &err));
-        if (!trial->is_idle)
-            work(trial);
+        if (!trial->is_idle && trial->wreck == NULL)
+            (trial->is_shaken ? work_briefly : work)(trial);
     }
 
     trial->phase = PHASE_STOP;
@@ -207,7 +223,7 @@ static void run_trial(uint64_t seed, int cuts, Totals *totals)
     mix.omitted &= random_next(&trial.random);
     trial.workload = workload_create(random_next(&trial.random), mix);
     while (trial.cut_count < cuts || !trial.has_started)
-        run_server(&trial, trial.is_idle || one_in(&trial, 3) ? 0.06 : 0.012);
+        run_server(&trial, trial.is_idle || one_in(&trial, 4) ? 0.04 : 0.004);
     trial.is_idle = true;
     run_server(&trial, 0);
     workload_destroy(trial.workload);
@@ -229,7 +245,7 @@ static void print_totals(const Totals *totals)
 static void test_crashes_lose_no_commit_and_show_no_part_of_one(void **state UNUSED)
 {
     Totals totals = {0};
-    for (uint64_t seed = 1, last = seed_count(20); seed <= last; seed++) {
+    for (uint64_t seed = 1, last = seed_count(25); seed <= last; seed++) {
         sim_log_clear();
         sim_log_note("seed %" PRIu64, seed);
         for (uint64_t i = 1; i <= FIRST_STARTS_PER_SEED; i++)
@@ -240,9 +256,87 @@ static void test_crashes_lose_no_commit_and_show_no_part_of_one(void **state UNU
     }
 }
 
+typedef struct Killer {
+    SimFs *disk;
+    const char *path;
+    int syncs_left;
+    SimFs *wreck;
+} Killer;
+
+static int kill_before_sync(void *owner, const SimEvent *event)
+{
+    Killer *killer = owner;
+    if (event->operation == SIM_SYNC && string_equal(event->path, killer->path) &&
+        killer->syncs_left-- == 0)
+        killer->wreck = sim_fs_copy(killer->disk);
+    return 0;
+}
+
+/* Starts a server for one query, and returns the disk as a kill just after that would leave it. */
+static SimFs *serve_query(SimFs *disk, const char *sql, const char *rows)
+{
+    Error err;
+    SimServer server;
+    SimConnection connection;
+    EXPECT_OK(sim_server_start(&server, disk, &err));
+    EXPECT_OK(sim_connect(&connection, &server, "postgres", &err));
+    EXPECT_OK(sim_query(&connection, &err, "%s", sql));
+    EXPECT(string_equal(buffer_string(&connection.rows), rows));
+    SimFs *wreck = sim_fs_copy(disk);
+    sim_disconnect(&connection);
+    EXPECT_OK(sim_server_stop(&server, &err));
+    return wreck;
+}
+
+/* Kills a server before each of its syncs of `path`. The next one commits, and then the power
+ * fails. Each of the two runs one of `updates`, and the second sets t.n to 3. */
+static void kill_and_cut(const char *path, const char *create, const char *const updates[2])
+{
+    sim_log_clear();
+    SimFs *original = sim_fs_create(0);
+    sim_fs_destroy(serve_query(original, create, ""));
+    for (int syncs = 0;; syncs++) {
+        Killer killer = {sim_fs_copy(original), path, .syncs_left = syncs};
+        sim_fs_observe(killer.disk, kill_before_sync, &killer);
+        sim_fs_destroy(serve_query(killer.disk, updates[0], ""));
+        sim_fs_destroy(killer.disk);
+        if (killer.wreck == NULL)
+            break;
+        SimFs *unsynced = serve_query(killer.wreck, updates[1], "");
+        sim_fs_destroy(killer.wreck);
+        for (int i = 0; i < OUTCOMES_PER_CUT; i++) {
+            SimFs *outcome = sim_fs_copy(unsynced);
+            sim_fs_reboot(outcome);
+            damage_the_newer_header(outcome);
+            sim_fs_destroy(serve_query(outcome, "SELECT DISTINCT n FROM t", "3 "));
+            sim_fs_destroy(outcome);
+        }
+        sim_fs_destroy(unsynced);
+    }
+    sim_fs_destroy(original);
+}
+
+/* Chance seldom lines these two up. Here the second server reuses the older checkpoint's slots. */
+static void test_a_start_finishes_writing_the_headers(void **state UNUSED)
+{
+    kill_and_cut(SIM_PAGES,
+                 "CREATE TABLE t AS SELECT 1 n, repeat('x', 1500) FROM generate_series(1, 400)",
+                 (const char *[]){"UPDATE t SET n = 2", "UPDATE t SET n = 3"});
+}
+
+/* And here it commits into the log file that the first had just made, and needs no other. */
+static void test_a_start_finishes_naming_a_log_file(void **state UNUSED)
+{
+    kill_and_cut(SIM_LOG, "CREATE TABLE t AS SELECT 1 n, '' v",
+                 (const char *[]){"UPDATE t SET n = 2, v = repeat('a', 65536)",
+                                  "UPDATE t SET n = 3, v = repeat('b', 65536)"});
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(test_a_start_finishes_writing_the_headers),
+        cmocka_unit_test(test_a_start_finishes_naming_a_log_file),
         cmocka_unit_test(test_crashes_lose_no_commit_and_show_no_part_of_one),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
