@@ -24,7 +24,7 @@ Status cluster_open(Engine *engine, Cluster **cluster, Error *err)
     TRY(transaction_create(engine, 0, &interrupt, &transaction, err));
     transaction_begin(transaction, ISOLATION_READ_COMMITTED);
     Status status = store_is_initialised(engine) ? drop_leftovers(transaction, err)
-                                                 : database_bootstrap(transaction, err);
+                                                 : cluster_bootstrap(transaction, err);
     if (status == STATUS_OK)
         status = transaction_commit(transaction, &(CommitOptions){.synchronous = true}, err);
     transaction_destroy(transaction);

@@ -123,12 +123,6 @@ const Login *catalog_login(const CatalogConnection *connection)
     return &connection->login;
 }
 
-void catalog_lead_path_with(Catalog *catalog, Oid schema)
-{
-    catalog->connection->leading_schema = schema;
-    catalog->connection->store.version++;
-}
-
 Status catalog_make_temporary_schema(Catalog *catalog, Arena *arena, Object **schema, Error *err)
 {
     CatalogConnection *connection = catalog->connection;

@@ -7,14 +7,8 @@
 
 #include "catalog/object_store.h"
 
-enum {
-    OID_TEMPLATE1 = 1,
-    OID_TEMPLATE0 = 4,
-    OID_POSTGRES_DATABASE = 5,
-};
-
-/* Makes the first roles, and the three databases with their schemas. */
-Status database_bootstrap(Transaction *transaction, Error *err);
+/* Stores an object as it is. The database is zero for a role or a database. */
+Status database_insert(Transaction *transaction, Oid database, Object *object, Error *err);
 
 /* Fills `target`, which is empty, with the objects and rows of `source`. */
 Status database_copy(Transaction *transaction, Interrupt *interrupt, Oid source, Oid target,

@@ -130,3 +130,49 @@ Oid catalog_session_role(const CatalogConnection *connection)
 {
     return connection->session_role;
 }
+
+CatalogConnection *catalog_connection(const Catalog *catalog)
+{
+    return catalog->connection;
+}
+
+Oid catalog_database(const Catalog *catalog)
+{
+    return catalog->connection->login.database;
+}
+
+const char *catalog_database_name(const Catalog *catalog)
+{
+    return catalog->connection->login.database_name;
+}
+
+ObjectStore *catalog_store(const Catalog *catalog)
+{
+    return &catalog->connection->store;
+}
+
+VirtualTableList catalog_virtual_tables(const Catalog *catalog)
+{
+    return catalog->connection->cluster->virtual_tables;
+}
+
+void catalog_remember(Catalog *catalog, HashMap *map, Oid oid, const void *value)
+{
+    hash_map_put(map, arena_copy_bytes(&catalog->arena, oid_key(&oid)), (void *)value);
+}
+
+Arena *catalog_arena(Catalog *catalog)
+{
+    return &catalog->arena;
+}
+
+void catalog_attach(Catalog *catalog, AttachmentKind kind, Bytes key, void *value)
+{
+    catalog->attachments[kind].arena = &catalog->arena;
+    hash_map_put(&catalog->attachments[kind], arena_copy_bytes(&catalog->arena, key), value);
+}
+
+void *catalog_attached(const Catalog *catalog, AttachmentKind kind, Bytes key)
+{
+    return hash_map_get(&catalog->attachments[kind], key);
+}

@@ -1,6 +1,7 @@
 sources += files(
   'acl.c',
   'authority.c',
+  'bootstrap.c',
   'cascade.c',
   'cluster.c',
   'connection.c',
@@ -11,5 +12,6 @@ sources += files(
   'object.c',
   'object_format.c',
   'object_store.c',
+  'search_path.c',
   'verifier.c',
 )

@@ -186,6 +186,12 @@ static inline bool object_is_relation(const Object *object, RelationKind kind)
     return object->class == OBJECT_RELATION && object->relation.kind == kind;
 }
 
+static inline bool object_holds_rows(const Object *relation)
+{
+    return object_is_relation(relation, RELATION_TABLE) ||
+           object_is_relation(relation, RELATION_MATERIALIZED_VIEW);
+}
+
 static inline bool object_is_constraint(const Object *object, ConstraintKind kind)
 {
     return object->class == OBJECT_CONSTRAINT && object->constraint.kind == kind;

@@ -84,3 +84,6 @@ void catalog_remember(Catalog *catalog, HashMap *map, Oid oid, const void *value
 void generations_release(CatalogConnection *connection);
 
 const VirtualTable *cluster_virtual_table(const Cluster *cluster, Oid oid);
+
+/* Makes the first roles, and the three databases with their schemas. */
+Status cluster_bootstrap(Transaction *transaction, Error *err);

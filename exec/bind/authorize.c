@@ -2,6 +2,7 @@
 
 #include "base/stack.h"
 #include "catalog/object.h"
+#include "exec/bind/policy.h"
 #include "types/scalar.h"
 
 /* All the parts of a tree, outer ones first. One that is shared may come twice. */

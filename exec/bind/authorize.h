@@ -28,14 +28,8 @@ Status authorize_query(Binder *binder, Query *query, Error *err);
  * Gives the sources in it that name relations. */
 SourceList authorize_note_view(Binder *binder, const Relation *view, Query *query);
 
-/* For policy.c: a policy's expression, whose subqueries are checked as `reader`. */
+/* A policy's expression, whose subqueries are checked as `reader`. */
 Status authorize_expr(Binder *binder, Expr *expr, Oid reader, Error *err);
-
-/* policy.c. `reads` is whether the statement needs SELECT on its target. */
-Status policies_apply_to_read(Binder *binder, const Authority *authority, Source *source,
-                              Error *err);
-Status policies_apply_to_write(Binder *binder, const Authority *authority, Query *query, bool reads,
-                               Error *err);
 
 /* Whether any row may meet that fate: QUERY_INSERT, QUERY_UPDATE or QUERY_DELETE. */
 bool query_may(const Query *query, QueryKind action);

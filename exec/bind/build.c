@@ -4,7 +4,8 @@
 #include "exec/bind/literal.h"
 
 enum {
-    REPEATED_NODES_MAX = 16
+    REPEATED_NODES_MAX = 16,
+    NESTED_FIELDS_MAX = 100000,
 };
 
 int type_field_named(const Type *type, const char *name)
@@ -14,6 +15,31 @@ int type_field_named(const Type *type, const char *name)
             return i;
     }
     return -1;
+}
+
+static Status count_fields(const Type *type, int *count, Error *err)
+{
+    type = type_base(type);
+    if (type->element != NULL)
+        return count_fields(type->element, count, err);
+    if (type->field_count == 0)
+        return STATUS_OK;
+
+    TRY(stack_check(err));
+    *count += type->field_count;
+    if (*count > NESTED_FIELDS_MAX)
+        return error_raise(err, SQLSTATE_STATEMENT_TOO_COMPLEX,
+                           "a row type can have at most %d fields, with those of the rows in it",
+                           NESTED_FIELDS_MAX);
+    for (int i = 0; i < type->field_count; i++)
+        if (type->fields[i].name != NULL)
+            TRY(count_fields(type->fields[i].type, count, err));
+    return STATUS_OK;
+}
+
+Status type_require_modest(const Type *type, Error *err)
+{
+    return count_fields(type, &(int){0}, err);
 }
 
 const Type *record_type_of(Arena *arena, const TypeField *fields, int count)

@@ -29,6 +29,10 @@ static inline const Type *type_or_placeholder(const Type *type)
 /* The position of a row type's field of that name, or -1. */
 int type_field_named(const Type *type, const char *name);
 
+/* Fails with 54001 if the type has a vast number of fields, counting those of the rows in it. Rows
+ * of rows can double with each line of SQL, and much that walks a type cannot be cancelled. */
+Status type_require_modest(const Type *type, Error *err);
+
 /* The type record, knowing its fields, which it borrows. */
 const Type *record_type_of(Arena *arena, const TypeField *fields, int count);
 

@@ -4,6 +4,7 @@
 #include "exec/bind/build.h"
 #include "exec/bind/coerce.h"
 #include "exec/bind/indirection.h"
+#include "exec/bind/lookup.h"
 #include "exec/bind/name.h"
 #include "exec/bind/overload.h"
 #include "exec/bind/scalar.h"

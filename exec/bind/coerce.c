@@ -2,6 +2,7 @@
 
 #include "base/stack.h"
 #include "exec/bind/build.h"
+#include "exec/bind/domain.h"
 #include "exec/bind/literal.h"
 #include "exec/bind/stored.h"
 
@@ -294,8 +295,8 @@ Status coerce(Binder *binder, Expr **expr, const Type *type, int32_t typmod, Cas
     TRY(fit(binder, expr, typmod, context, err));
     if (type->kind != TYPE_KIND_DOMAIN)
         return STATUS_OK;
-    TRY(stored_domain_checks(binder->context->catalog, type, *expr, &binder->statement.column_count,
-                             binder->arena, expr, err));
+    TRY(domain_checks(binder->context->catalog, type, *expr, &binder->statement.column_count,
+                      binder->arena, expr, err));
     (*expr)->form = form_in(context);
     return STATUS_OK;
 }

@@ -4,6 +4,7 @@
 #include "exec/bind/authorize.h"
 #include "exec/bind/build.h"
 #include "exec/bind/coerce.h"
+#include "exec/bind/lookup.h"
 #include "exec/bind/operator.h"
 #include "exec/bind/row_lock.h"
 #include "exec/bind/scalar.h"

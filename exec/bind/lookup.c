@@ -1,6 +1,7 @@
 /* Finds the relations, types and collations that a statement names. */
 #include "catalog/lookup.h"
 #include "exec/bind/coerce.h"
+#include "exec/bind/lookup.h"
 #include "exec/bind/name.h"
 #include "exec/bind/scope.h"
 #include "types/typmod.h"

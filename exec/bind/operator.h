@@ -1,7 +1,10 @@
-/* exec/bind/operator.h: operators, and the predicates that are made of comparisons. */
+/* exec/bind/operator.h: operators, between values and between rows. */
 #pragma once
 
 #include "exec/bind/scope.h"
+
+/* The operator that spells a comparison, such as "<=". */
+const char *comparison_operator(Comparison comparison);
 
 /* Resolves one operator. `left` is NULL for a prefix. Rows are taken as values like any other. */
 Status bind_operator(Binder *binder, const char *name, Expr *left, Expr *right, int position,
@@ -11,15 +14,11 @@ Status bind_operator(Binder *binder, const char *name, Expr *left, Expr *right, 
 Status bind_row_comparison(Binder *binder, const char *name, ExprList left, ExprList right,
                            int position, Expr **expr, Error *err);
 
-/* The operator that spells a comparison, such as "<=". */
-const char *comparison_operator(Comparison comparison);
+/* The one or the other, by whether both operands are row constructors. */
+Status bind_operator_or_rows(Binder *binder, const char *name, Expr *left, Expr *right,
+                             int position, Expr **expr, Error *err);
 
-/* One for each kind of syntax. ANY and ALL are those over an array. */
-typedef Status SyntaxBinder(Scope *scope, const AstExpr *syntax, Expr **expr, Error *err);
+/* Fails with 42601 unless two rows that are compared have as many fields. */
+Status check_row_lengths(ExprList left, ExprList right, int position, Error *err);
 
 SyntaxBinder bind_operation;
-SyntaxBinder bind_is_distinct;
-SyntaxBinder bind_between;
-SyntaxBinder bind_in_list;
-SyntaxBinder bind_array_comparison;
-SyntaxBinder bind_nullif;

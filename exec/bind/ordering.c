@@ -2,6 +2,7 @@
 
 #include "exec/bind/build.h"
 #include "exec/bind/coerce.h"
+#include "exec/bind/reference.h"
 #include "exec/bind/scalar.h"
 
 bool expr_is_same_key(const Expr *known, const Expr *key)

@@ -1,10 +1,8 @@
-/* Row-level security.
- *
- * Where a policy hides rows, its condition becomes a barrier on the table's source. Where it
- * refuses them, it becomes a check: an expression that is true, or else raises the error.
- */
+#include "exec/bind/policy.h"
+
 #include "exec/bind/authorize.h"
 #include "exec/bind/build.h"
+#include "exec/bind/lookup.h"
 #include "exec/bind/stored.h"
 #include "exec/func/table.h"
 

@@ -2,6 +2,7 @@
 #include "base/stack.h"
 #include "catalog/lookup.h"
 #include "exec/bind/build.h"
+#include "exec/bind/name.h"
 #include "exec/bind/printer.h"
 #include "exec/bind/row_lock.h"
 #include "exec/parse/parser.h"
@@ -137,14 +138,20 @@ static bool renames_columns(Printer *printer, const Source *source)
     return false;
 }
 
+static void print_relation_name(Printer *printer, const Relation *relation)
+{
+    const char *name = name_quoted(&printer->arena, relation->schema_name, relation->name);
+    if (strings_contain(printer->common_table_names, relation->name) ||
+        printer_check(printer,
+                      catalog_sql_name(printer->context->catalog, OBJECT_RELATION, relation->oid,
+                                       &printer->arena, &name, printer->err)))
+        print(printer, name != NULL ? name : "?");
+}
+
 static void print_leaf(Printer *printer, const Source *source)
 {
-    const char *name = NULL;
     if (source->relation != NULL) {
-        if (printer_check(printer, catalog_sql_name(printer->context->catalog, OBJECT_RELATION,
-                                                    source->relation->oid, &printer->arena, &name,
-                                                    printer->err)))
-            print(printer, name);
+        print_relation_name(printer, source->relation);
     } else if (source->common_table != NULL) {
         identifier_append(printer->sql, source->common_table->name);
     } else {

@@ -22,8 +22,10 @@ static void print_with(Printer *printer, const Query *query)
     if (query->with.count == 0)
         return;
     bool is_recursive = false;
-    for (int i = 0; i < query->with.count; i++)
+    for (int i = 0; i < query->with.count; i++) {
         is_recursive |= query->with.items[i]->is_recursive;
+        LIST_APPEND(&printer->arena, &printer->common_table_names, query->with.items[i]->name);
+    }
     printer->indent += INDENT_STEP;
     for (int i = 0; i < query->with.count; i++) {
         const CommonTable *table = query->with.items[i];
@@ -276,4 +278,5 @@ void print_query(Printer *printer, const Query *query, OutputUse use)
     printer->query = outer;
     printer->indent = indent;
     printer->range_names.count = taken_names;
+    printer->common_table_names.count -= query->with.count;
 }

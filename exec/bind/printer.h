@@ -29,10 +29,11 @@ typedef struct Printer {
     DeparseNamer *namer;
     void *owner;
 
-    const Object *routine;  /* Whose body this is, if any. */
-    LIST(Meaning) meanings; /* By ColumnId. */
-    StringList range_names; /* Those that are taken. */
-    const Query *query;     /* The one whose expressions are being printed. */
+    const Object *routine;         /* Whose body this is, if any. */
+    LIST(Meaning) meanings;        /* By ColumnId. */
+    StringList common_table_names; /* Those in sight. */
+    StringList range_names;        /* Those that are taken. */
+    const Query *query;            /* The one whose expressions are being printed. */
 
     /* After a failure printing goes on, but no deeper. */
     Status status;

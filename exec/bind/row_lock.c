@@ -1,6 +1,7 @@
 #include "exec/bind/row_lock.h"
 
 #include "base/stack.h"
+#include "exec/bind/lookup.h"
 
 const char *row_lock_name(LockMode mode)
 {

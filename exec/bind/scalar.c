@@ -8,6 +8,8 @@
 #include "exec/bind/indirection.h"
 #include "exec/bind/literal.h"
 #include "exec/bind/operator.h"
+#include "exec/bind/predicate.h"
+#include "exec/bind/reference.h"
 #include "exec/bind/subquery.h"
 #include "exec/bind/variable.h"
 
@@ -347,5 +349,5 @@ Status bind_scalar(Scope *scope, const AstExpr *syntax, Expr **expr, Error *err)
     TRY(binders[syntax->kind](scope, syntax, expr, err));
     if ((*expr)->position < 0)
         (*expr)->position = syntax->position;
-    return STATUS_OK;
+    return type_require_modest((*expr)->type, err);
 }

@@ -160,6 +160,9 @@ struct Scope {
     const Expr *last_set_call;
 };
 
+/* Binds one kind of expression. */
+typedef Status SyntaxBinder(Scope *scope, const AstExpr *syntax, Expr **expr, Error *err);
+
 /* Fails with 54011 past TARGETS_MAX. */
 Status check_target_count(int count, Error *err);
 
@@ -188,23 +191,3 @@ Status range_rename(Arena *arena, Range *range, StringList aliases, const char *
 
 /* Fails if one name would mean a range of each list. */
 Status ranges_check_names(RangeList first, RangeList second, Error *err);
-
-/* A name for a column, or for a whole row if it names a range or ends in a star. */
-Status scope_resolve(Scope *scope, const AstExpr *reference, Expr **expr, Error *err);
-
-/* An unqualified column of this very scope; NULL if there is none. */
-Status scope_find_own_column(Scope *scope, const char *name, int position, Expr **expr, Error *err);
-
-/* Appends the columns that * or t.* stands for. */
-Status scope_expand_star(Scope *scope, const AstExpr *star, RangeColumnList *columns, Error *err);
-
-/* Fails with 3F000 if the name has a schema that does not exist. */
-Status binder_check_schema(Binder *binder, const AstName *name, Error *err);
-
-/* Locks a relation, and lists the lock in the statement. This is a RelationOpener. */
-Status binder_open_relation(void *binder, Oid oid, LockMode mode, const Relation **relation,
-                            Error *err);
-
-/* Finds and locks a relation that has rows. */
-Status binder_open_named(Binder *binder, const AstName *name, LockMode mode,
-                         const Relation **relation, Error *err);

@@ -14,6 +14,7 @@
 
 #include "base/hash_map.h"
 #include "base/stack.h"
+#include "exec/bind/domain.h"
 #include "exec/routine/routine.h"
 
 enum {
@@ -274,11 +275,15 @@ static void code_constant(Codec *codec, const Type *type, Value *value)
         *value = value_from_bytes(arena_copy_bytes(codec->arena, reader_counted(&codec->input)));
     else
         buffer_append_counted(codec->output, value_bytes(*value));
-    if ((type->oid == TYPE_REGPROC || type->oid == TYPE_REGPROCEDURE) &&
-        value->integer >= OID_FIRST_USER)
-        note_reference(codec, REFERENCE_ROUTINE, (Oid)value->integer, 0);
+    bool names_user_object = type->is_word && value->integer >= OID_FIRST_USER;
     if (type->oid == TYPE_REGCLASS)
         note_reference(codec, REFERENCE_RELATION, (Oid)value->integer, 0);
+    else if ((type->oid == TYPE_REGPROC || type->oid == TYPE_REGPROCEDURE) && names_user_object)
+        note_reference(codec, REFERENCE_ROUTINE, (Oid)value->integer, 0);
+    else if (type->oid == TYPE_REGTYPE && names_user_object)
+        note_reference(codec, REFERENCE_TYPE, (Oid)value->integer, 0);
+    else if (type->oid == TYPE_REGNAMESPACE)
+        note_reference(codec, REFERENCE_SCHEMA, (Oid)value->integer, 0);
 }
 
 static void code_exprs(Codec *codec, ExprList *list)
@@ -350,8 +355,8 @@ static void code_domain(Codec *codec, Expr *expr)
         return;
     }
     Expr *checked;
-    codec_check(codec, stored_domain_checks(codec->catalog, expr->type, value, codec->column_count,
-                                            codec->arena, &checked, codec->err));
+    codec_check(codec, domain_checks(codec->catalog, expr->type, value, codec->column_count,
+                                     codec->arena, &checked, codec->err));
     if (codec->status == STATUS_OK) {
         checked->form = expr->form;
         *expr = *checked;
@@ -696,6 +701,9 @@ static Status decode(Codec *codec, Bytes stored, Expr **expr, const Query **quer
         code_expr(codec, expr);
     } else if (kind == STORED_QUERY && query != NULL) {
         code_query(codec, query);
+    } else if (kind == STORED_QUERY) {
+        return error_raise(codec->err, SQLSTATE_INVALID_PARAMETER_VALUE,
+                           "input is a query, not an expression");
     } else {
         codec_require(codec, false);
     }
@@ -752,34 +760,4 @@ Status stored_references(Catalog *catalog, Bytes stored, Arena *arena, Reference
     Expr *expr;
     const Query *query;
     return decode(&codec, stored, &expr, &query);
-}
-
-/* Those of the innermost domain come first. */
-static Status add_domain_rules(Catalog *catalog, const Type *type, Expr *checked, int *column_count,
-                               Arena *arena, Error *err)
-{
-    if (type->kind != TYPE_KIND_DOMAIN)
-        return STATUS_OK;
-    TRY(stack_check(err));
-    TRY(add_domain_rules(catalog, type->base, checked, column_count, arena, err));
-    const Domain *domain;
-    TRY(catalog_domain(catalog, type, &domain, err));
-    checked->domain.not_null |= domain->not_null;
-    for (int i = 0; i < domain->checks.count; i++) {
-        Expr *check;
-        TRY(stored_expr_decode(catalog, domain->checks.items[i]->check, checked->binding,
-                               column_count, arena, &check, err));
-        LIST_APPEND(arena, &checked->args, check);
-        LIST_APPEND(arena, &checked->domain.check_names, domain->checks.items[i]->name);
-    }
-    return STATUS_OK;
-}
-
-Status stored_domain_checks(Catalog *catalog, const Type *domain, Expr *value, int *column_count,
-                            Arena *arena, Expr **expr, Error *err)
-{
-    *expr = expr_new(arena, EXPR_DOMAIN, domain);
-    (*expr)->binding = (*column_count)++;
-    LIST_APPEND(arena, &(*expr)->args, value);
-    return add_domain_rules(catalog, domain, *expr, column_count, arena, err);
 }

@@ -36,10 +36,6 @@ Status stored_policy_decode(Catalog *catalog, Bytes stored, RelationOpener *open
 /* Whether the two differ only in the numbers of the columns that they define themselves. */
 bool stored_forms_equal(const Expr *a, const Expr *b);
 
-/* EXPR_DOMAIN over `value`, which is of the base type of `domain`, with its present rules. */
-Status stored_domain_checks(Catalog *catalog, const Type *domain, Expr *value, int *column_count,
-                            Arena *arena, Expr **expr, Error *err);
-
 typedef enum ReferenceKind {
     REFERENCE_ROW_COLUMN, /* A column of the row that an expression is about. */
     REFERENCE_RELATION,   /* Read by a query, or named by a regclass constant. */
@@ -48,6 +44,7 @@ typedef enum ReferenceKind {
     REFERENCE_FIELD,      /* Of a composite type, or of a record. */
     REFERENCE_CONSTRAINT, /* A primary key that a GROUP BY relies on. */
     REFERENCE_ROUTINE,
+    REFERENCE_SCHEMA,
 } ReferenceKind;
 
 typedef struct Reference {

@@ -2,6 +2,7 @@
 
 #include "exec/bind/build.h"
 #include "exec/bind/name.h"
+#include "exec/bind/reference.h"
 
 static Expr *refer_to(Binder *binder, const FoundVariable *found, int position)
 {

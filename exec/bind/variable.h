@@ -1,6 +1,7 @@
 /* exec/bind/variable.h: the variables of a routine, as its statements name them. */
 #pragma once
 
+#include "exec/bind/reference.h"
 #include "exec/bind/scope.h"
 
 /* As scope_resolve() and bind_parameter(), for a statement that has variables. */

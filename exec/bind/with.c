@@ -90,7 +90,7 @@ static Status define(Scope *scope, NamedTable *named, Error *err)
         return error_raise_at(
             err, syntax->position, SQLSTATE_FEATURE_NOT_SUPPORTED,
             "WITH clause containing a data-modifying statement must be at the top level");
-    if (is_write(syntax->query) && scope->binder->is_stored)
+    if (is_write(syntax->query) && scope->binder->is_stored && scope->binder->variables == NULL)
         return error_raise(err, SQLSTATE_FEATURE_NOT_SUPPORTED,
                            "views must not contain data-modifying statements in WITH");
 

@@ -4,7 +4,9 @@
 #include "catalog/object.h"
 #include "exec/bind/build.h"
 #include "exec/bind/from.h"
+#include "exec/bind/lookup.h"
 #include "exec/bind/stored.h"
+#include "types/text.h"
 
 /* The table's column that `expr` is, or -1. */
 static int table_column(const WriteTarget *target, const Expr *expr)
@@ -122,7 +124,9 @@ static Status unfold(WriteTarget *target, Source *source, bool is_checked, Error
         return refuse_view(target, relation, obstacle, err);
     Source *inner = query->from.items[0];
     const char *option = option_value(relation->options, "check_option");
-    TRY(unfold(target, inner, is_checked || (option != NULL && string_equal(option, "cascaded")),
+    TRY(unfold(target, inner,
+               is_checked ||
+                   (option != NULL && text_is_word(bytes_from_string(option), "cascaded")),
                err));
     target->has_barrier |= query->is_barrier;
     expr_find(query->where, note_column, &LIST_LAST(&target->use->levels));

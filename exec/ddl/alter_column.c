@@ -6,6 +6,7 @@
 #include "exec/ddl/index.h"
 #include "exec/ddl/relation.h"
 #include "exec/ddl/sequence.h"
+#include "exec/ddl/type_uses.h"
 #include "exec/run/executor.h"
 #include "exec/run/maintain.h"
 

@@ -13,6 +13,7 @@
 #include "exec/ddl/index.h"
 #include "exec/ddl/relation.h"
 #include "exec/ddl/sequence.h"
+#include "exec/ddl/type_uses.h"
 #include "exec/introspect/describe.h"
 #include "exec/parse/parser.h"
 #include "types/typmod.h"

@@ -7,6 +7,7 @@
  */
 #include "exec/ddl/concurrent.h"
 
+#include "exec/ddl/choose_name.h"
 #include "exec/ddl/index.h"
 #include "exec/ddl/names.h"
 #include "exec/ddl/relation.h"

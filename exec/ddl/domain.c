@@ -6,6 +6,7 @@
 #include "exec/ddl/names.h"
 #include "exec/ddl/relation.h"
 #include "exec/ddl/statements.h"
+#include "exec/ddl/type_uses.h"
 #include "exec/run/maintain.h"
 
 /* `syntax` may be NULL, for none. */

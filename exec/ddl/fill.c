@@ -50,6 +50,17 @@ static Status fill(Ddl *ddl, Oid oid, const BoundStatement *bound, uint64_t *cou
     return status;
 }
 
+static Status fill_view(Ddl *ddl, Oid oid, Oid owner, Bytes query, uint64_t *count, Error *err)
+{
+    Confinement confinement = context_restrict(ddl->context, owner);
+    BoundStatement bound;
+    Status status = bind_stored_query(ddl->context, query, ddl->arena, &bound, err);
+    if (status == STATUS_OK)
+        status = fill(ddl, oid, &bound, count, err);
+    context_unrestrict(ddl->context, confinement);
+    return status;
+}
+
 static Status insert_and_fill(Ddl *ddl, const AstCreateTable *syntax, Object *table,
                               const BoundStatement *bound, Error *err)
 {
@@ -57,16 +68,16 @@ static Status insert_and_fill(Ddl *ddl, const AstCreateTable *syntax, Object *ta
         return error_raise(err, SQLSTATE_SYNTAX_ERROR, "too many column names were specified");
     TRY(relation_add_query_columns(ddl, table, bound->query, syntax->column_names, err));
     TRY(relation_insert(ddl, table, err));
-    if (syntax->with_no_data)
+    if (syntax->with_no_data &&
+        syntax->execute == NULL) /* PostgreSQL counts the rows of EXECUTE. */
         return STATUS_OK;
+
     uint64_t count = 0;
-    if (table->relation.query.length == 0) {
+    if (table->relation.query.length > 0)
+        TRY(fill_view(ddl, table->oid, table->owner, table->relation.query, &count, err));
+    else if (!syntax->with_no_data)
         TRY(fill(ddl, table->oid, bound, &count, err));
-    } else {
-        BoundStatement expanded;
-        TRY(bind_stored_query(ddl_context(ddl), table->relation.query, ddl->arena, &expanded, err));
-        TRY(fill(ddl, table->oid, &expanded, &count, err));
-    }
+
     ddl->tag = arena_format(ddl->arena, "SELECT %" PRIu64, count);
     return STATUS_OK;
 }
@@ -184,12 +195,6 @@ Status materialized_view_refresh(Ddl *ddl, const AstRefresh *syntax, Error *err)
     }
     if (syntax->with_no_data)
         return STATUS_OK;
-    Confinement confinement = context_restrict(ddl->context, view->owner);
-    BoundStatement bound;
     uint64_t count;
-    Status status = bind_stored_query(ddl->context, view->query, ddl->arena, &bound, err);
-    if (status == STATUS_OK)
-        status = fill(ddl, view->oid, &bound, &count, err);
-    context_unrestrict(ddl->context, confinement);
-    return status;
+    return fill_view(ddl, view->oid, view->owner, view->query, &count, err);
 }

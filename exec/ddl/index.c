@@ -2,6 +2,7 @@
 
 #include "exec/bind/stored.h"
 #include "exec/ddl/access.h"
+#include "exec/ddl/choose_name.h"
 #include "exec/ddl/concurrent.h"
 #include "exec/ddl/names.h"
 #include "exec/ddl/options.h"

@@ -1,4 +1,4 @@
-/* exec/ddl/names.h: finds what a statement names, and names what it leaves unnamed. */
+/* exec/ddl/names.h: finds and locks what a statement names, and the places for what it creates. */
 #pragma once
 
 #include "exec/ddl/state.h"
@@ -38,22 +38,6 @@ Status name_require_free(Ddl *ddl, ObjectClass class, Oid schema, const char *na
 /* The start of every CREATE of a relation. With IF NOT EXISTS, `*schema` is NULL if it does. */
 Status name_new_relation(Ddl *ddl, const AstName *name, AstPersistence persistence,
                          bool if_not_exists, Object **schema, Error *err);
-
-/* What a chosen name must differ from, in its schema. */
-enum {
-    AVOID_RELATIONS = 1,
-    AVOID_CONSTRAINTS = 2,
-};
-
-/* "first_second_label", cut to fit, and numbered if need be. `second` may be NULL. */
-Status name_choose(Ddl *ddl, Oid schema, const char *first, const char *second, const char *label,
-                   unsigned avoid, const char **name, Error *err);
-
-/* "a_b_c", for the `second` above. */
-const char *name_join(Ddl *ddl, StringList names);
-
-Status name_choose_for_array(Ddl *ddl, Oid schema, const char *element, const char **name,
-                             Error *err);
 
 /* Adds the detail that says what kind of relation an operation is not for. */
 Status with_unsupported_kind(Error *err, RelationKind kind);

@@ -52,20 +52,3 @@ Status table_empty(Ddl *ddl, Oid table, Error *err);
 /* Copies the rows of `from` into new trees for the table as it is now; see maintain_rewrite(). */
 Status table_rewrite(Ddl *ddl, const Relation *from, Expr *const *values, int column_count,
                      Error *err);
-
-typedef struct ColumnUse {
-    const Object *relation;
-    int column;     /* Or -1, and `relation` is any object whose expression mentions the type. */
-    bool is_nested; /* The column holds the type inside an array or a composite. */
-} ColumnUse;
-
-typedef LIST(ColumnUse) ColumnUseList;
-
-/* Appends the columns of tables and materialized views that hold values of a type, and the stored
- * expressions that may hold some as constants. */
-Status type_find_stored_uses(Ddl *ddl, Oid type, ColumnUseList *uses, Error *err);
-
-/* Fails with 0A000 if values of the relation's row type are stored in a column, or if asked, in an
- * expression. */
-Status relation_require_unstored_row_type(Ddl *ddl, const Object *relation, bool in_expressions,
-                                          Error *err);

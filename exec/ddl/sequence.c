@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "exec/bind/name.h"
+#include "exec/ddl/choose_name.h"
 #include "exec/ddl/names.h"
 #include "exec/ddl/options.h"
 #include "exec/ddl/relation.h"

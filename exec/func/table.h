@@ -21,6 +21,7 @@ typedef struct BuiltinTable {
 
 /* clang-format off */
 #define BUILTIN_TABLES(X) \
+    X(acl_builtins) \
     X(aggregate_builtins) \
     X(array_builtins) \
     X(binary_builtins) \

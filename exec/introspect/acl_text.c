@@ -94,3 +94,25 @@ Status acl_item_parse(Catalog *catalog, Bytes text, Arena *arena, AclItem *item,
     }
     return take_role(catalog, &text, arena, &item->grantor, err);
 }
+
+Status privilege_unrecognized(Bytes word, Error *err)
+{
+    return error_raise(err, SQLSTATE_INVALID_PARAMETER_VALUE,
+                       "privilege_unrecognized privilege type: \"%.*s\"", BYTES_FORMAT(word));
+}
+
+Status privileges_parse(Bytes text, Privileges possible, Arena *arena, Privileges *privileges,
+                        Error *err)
+{
+    *privileges = 0;
+    do {
+        Bytes word = text_trim(text_take_until(&text, ','));
+        Bytes rest = word;
+        Privileges named = privilege_named(arena_string(arena, text_take_until(&rest, ' ')));
+        bool is_option = text_is_word(rest, " with grant option");
+        if ((named & possible) == 0 || (rest.length > 0 && !is_option))
+            return privilege_unrecognized(word, err);
+        *privileges |= is_option ? grant_options(named) : named;
+    } while (text_accept(&text, ','));
+    return STATUS_OK;
+}

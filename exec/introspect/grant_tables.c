@@ -3,11 +3,7 @@
 #include "catalog/authority.h"
 #include "catalog/connection.h"
 #include "exec/introspect/rows.h"
-
-static Value yes_or_no(bool truth)
-{
-    return string(truth ? "YES" : "NO");
-}
+#include "exec/introspect/standard.h"
 
 /* One privilege in one entry of a list. */
 typedef struct Granted {
@@ -44,7 +40,7 @@ static Status emit_entry(VirtualScan *scan, const Listing *listing, Granted gran
     TRY(name_value(scan, OBJECT_ROLE, entry.grantor, &granted.grantor, err));
     TRY(name_value(scan, OBJECT_SCHEMA, granted.object->schema, &granted.schema, err));
     granted.grantee = string(is_public ? "PUBLIC" : grantee->name);
-    granted.catalog = string(catalog_database_name(scan->catalog));
+    granted.catalog = database_name(scan);
     for (int i = 0; i < PRIVILEGE_COUNT; i++) {
         granted.privilege = string(privilege_name(i));
         granted.is_grantable = yes_or_no(authority_acts_as(grantee, granted.object->owner) ||
@@ -98,8 +94,8 @@ static Status emit_on_routine(VirtualScan *scan, const Granted *granted, Error *
     const Object *routine = granted->object;
     return EMIT(routine_privileges, GRANT_COLUMNS(granted), OBJECT_COLUMNS(routine, granted),
                 .specific_catalog = granted->catalog, .specific_schema = granted->schema,
-                .specific_name =
-                    string(arena_format(scan->arena, "%s_%u", routine->name, routine->oid)));
+                .specific_name = string(
+                    specific_name(bytes_from_string(routine->name), routine->oid, scan->arena)));
 }
 
 static Status emit_usage(VirtualScan *scan, const Granted *granted, Error *err)

@@ -4,7 +4,7 @@
 #include "catalog/cluster.h"
 #include "exec/context.h"
 
-/* Registers the tables of pg_catalog that describe the schema. */
+/* Registers the tables of pg_catalog and information_schema that describe the schema. */
 void introspect_register_tables(Cluster *cluster);
 
 /* For Environment.resolver. It reads whatever generation `context` has at the time. */

@@ -169,6 +169,11 @@ SCALAR_FUNCTION(database_size)
 {
     ObjectStore store = {.transaction = call->context->transaction};
     TRY(resolver_plain_argument(call, 0, OBJECT_DATABASE, &store.database, err));
+    bool sees_all;
+    TRY(catalog_acts_as(call->context->catalog, ROLE_READ_ALL_STATS, &sees_all, err));
+    if (!sees_all)
+        TRY(catalog_require_on(call->context->catalog, store.database, PRIVILEGE_CONNECT, err));
+
     ObjectList relations;
     Status status = store_list(&store, OBJECT_RELATION, call->arena, &relations, err);
     store_release(&store);

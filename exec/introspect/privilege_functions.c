@@ -1,6 +1,6 @@
-/* has_table_privilege() and its kin, and the functions on access lists.
+/* has_table_privilege() and its kin.
  *
- * The arguments of the former are a role, which may be left out; an object; and privileges, of
+ * Their arguments are a role, which may be left out; an object; and privileges, of
  * which it is enough to have one.
  */
 #include "catalog/connection.h"
@@ -12,28 +12,6 @@
 #include "exec/routine/routine.h"
 #include "types/array.h"
 #include "types/text.h"
-
-static Status unrecognized(Bytes word, Error *err)
-{
-    return error_raise(err, SQLSTATE_INVALID_PARAMETER_VALUE,
-                       "unrecognized privilege type: \"%.*s\"", BYTES_FORMAT(word));
-}
-
-static Status parse_privileges(const Call *call, Bytes text, Privileges possible,
-                               Privileges *privileges, Error *err)
-{
-    *privileges = 0;
-    do {
-        Bytes word = text_trim(text_take_until(&text, ','));
-        Bytes rest = word;
-        Privileges named = privilege_named(arena_string(call->arena, text_take_until(&rest, ' ')));
-        bool is_option = text_is_word(rest, " with grant option");
-        if ((named & possible) == 0 || (rest.length > 0 && !is_option))
-            return unrecognized(word, err);
-        *privileges |= is_option ? grant_options(named) : named;
-    } while (text_accept(&text, ','));
-    return STATUS_OK;
-}
 
 /* That of the first argument, if there are more than `others`. */
 static Status asker(const Call *call, int others, const Authority **authority, Error *err)
@@ -51,8 +29,8 @@ static Status asker(const Call *call, int others, const Authority **authority, E
 static Status answer(const Call *call, AclKind kind, Privileges held, Value *result, Error *err)
 {
     Privileges wanted;
-    TRY(parse_privileges(call, arg_bytes(call, call->count - 1), acl_kind_privileges(kind), &wanted,
-                         err));
+    TRY(privileges_parse(arg_bytes(call, call->count - 1), acl_kind_privileges(kind), call->arena,
+                         &wanted, err));
     return give(result, value_bool((held & wanted) != 0));
 }
 
@@ -216,7 +194,7 @@ SCALAR_FUNCTION(on_role)
         bool is_admin =
             text_is_word(rest, " with admin option") || text_is_word(rest, " with grant option");
         if (!is_known || (rest.length > 0 && !is_admin))
-            return unrecognized(word, err);
+            return privilege_unrecognized(word, err);
         has |= is_admin ? authority->attributes.is_superuser ||
                               oids_contain(authority->administered, role)
                         : (is_member ? authority_can_become : authority_acts_as)(authority, role);
@@ -232,76 +210,6 @@ SCALAR_FUNCTION(row_security_active)
     TRY(relation_argument(call, 0, &relation, err));
     return give(result,
                 value_bool(relation != NULL && authority_is_under_policies(authority, relation)));
-}
-
-SCALAR_FUNCTION(default_list)
-{
-    AclKind kind = arg_integer(call, 0);
-    if (kind == 'F' || kind == 'S' || kind == 'L' || kind == 'p') /* Of what sengi has none of. */
-        return give(result, array_empty());
-    if (acl_kind_privileges(kind) == 0)
-        return error_raise(err, SQLSTATE_INVALID_PARAMETER_VALUE,
-                           "unrecognized object type abbreviation");
-    return acl_value(call->context->catalog,
-                     acl_default(kind, (Oid)arg_integer(call, 1), call->arena), call->arena, result,
-                     err);
-}
-
-static Status item_at(const Call *call, const Array *list, int index, AclItem *item, Error *err)
-{
-    Value text = array_element(list, index);
-    if (text.is_null)
-        return error_raise(err, SQLSTATE_NULL_VALUE_NOT_ALLOWED,
-                           "ACL arrays must not contain null values");
-    return acl_item_parse(call->context->catalog, value_bytes(text), call->arena, item, err);
-}
-
-SET_FUNCTION(explode)
-{
-    if (*state == NULL)
-        *state = ARENA_NEW(call->arena, int64_t);
-    int64_t *next = *state; /* Counts the privileges of each item in turn. */
-    Array list = array_open(call->args[0]);
-    *done = false;
-    while (*next / PRIVILEGE_COUNT < list.count) {
-        AclItem item;
-        TRY(item_at(call, &list, (int)(*next / PRIVILEGE_COUNT), &item, err));
-        do {
-            int position = (int)((*next)++ % PRIVILEGE_COUNT);
-            row[0] = value_integer(item.grantor);
-            row[1] = value_integer(item.grantee);
-            row[2] = value_from_string(privilege_name(position));
-            row[3] = value_bool((item.privileges & grant_options(1U << position)) != 0);
-            if (item.privileges & 1U << position)
-                return STATUS_OK;
-        } while (*next % PRIVILEGE_COUNT != 0);
-    }
-    *done = true;
-    return STATUS_OK;
-}
-
-SCALAR_FUNCTION(contains)
-{
-    Array list = array_open(call->args[0]);
-    AclItem wanted;
-    TRY(acl_item_parse(call->context->catalog, arg_bytes(call, 1), call->arena, &wanted, err));
-    for (int i = 0; i < list.count; i++) {
-        AclItem item;
-        TRY(item_at(call, &list, i, &item, err));
-        if (item.grantee == wanted.grantee && item.grantor == wanted.grantor &&
-            (wanted.privileges & ~item.privileges) == 0)
-            return give(result, value_bool(true));
-    }
-    return give(result, value_bool(false));
-}
-
-SCALAR_FUNCTION(make_item)
-{
-    AclItem item = {(Oid)arg_integer(call, 0), (Oid)arg_integer(call, 1), 0};
-    TRY(parse_privileges(call, arg_bytes(call, 2), PRIVILEGES_PLAIN, &item.privileges, err));
-    if (arg_integer(call, 3))
-        item.privileges |= grant_options(item.privileges);
-    return acl_item_value(call->context->catalog, item, call->arena, result, err);
 }
 
 /* The six forms have consecutive OIDs. */
@@ -321,13 +229,6 @@ SCALAR_FUNCTION(make_item)
         FORM((oid) + 1, "has_column_privilege", (__VA_ARGS__, INT2, TEXT), on_column)
 
 static const Builtin rows[] = {
-    {SCALAR(3943, "acldefault", (CHAR, OID), ACLITEM_ARRAY, default_list), .volatility = STABLE},
-    {SCALAR(1365, "makeaclitem", (OID, OID, TEXT, BOOL), ACLITEM, make_item), .volatility = STABLE},
-    {SCALAR(1037, "aclcontains", (ACLITEM_ARRAY, ACLITEM), BOOL, contains), .volatility = STABLE,
-     .operator_name = "@>"},
-    {SET_OF(1689, "aclexplode", (ACLITEM_ARRAY), RECORD, explode), .volatility = STABLE,
-     OUTPUTS({"grantor", TYPE_OID}, {"grantee", TYPE_OID}, {"privilege_type", TYPE_TEXT},
-             {"is_grantable", TYPE_BOOL})},
     FORM(3298, "row_security_active", (OID), row_security_active),
     FORM(3299, "row_security_active", (TEXT), row_security_active),
     FORMS(1922, "has_table_privilege", TEXT, on_table),

@@ -65,6 +65,23 @@ static Status find_global(Context *context, ObjectClass class, Bytes text, Arena
     return find_named(context, class, name.name, oid, err);
 }
 
+/* Up to a comma that is outside quotes and parentheses. */
+static Bytes take_type_name(Bytes *list)
+{
+    size_t length = 0;
+    bool is_quoted = false;
+    for (int depth = 0; length < list->length; length++) {
+        uint8_t byte = list->data[length];
+        is_quoted ^= byte == '"';
+        if (is_quoted)
+            continue;
+        if (byte == ',' && depth == 0)
+            break;
+        depth += (byte == '(') - (byte == ')');
+    }
+    return text_take(list, length);
+}
+
 /* Whether "int, text" lists the builtin's arguments. */
 static Status takes_arguments(Context *context, const Builtin *builtin, Bytes list, Arena *arena,
                               bool *takes, Error *err)
@@ -73,7 +90,7 @@ static Status takes_arguments(Context *context, const Builtin *builtin, Bytes li
     int count = 0;
     *takes = true;
     for (list = text_trim(list); list.length > 0 && *takes; count++) {
-        Bytes item = text_take_until(&list, ',');
+        Bytes item = take_type_name(&list);
         text_accept(&list, ',');
         Oid type;
         TRY(find_type(context, item, arena, &type, err));

@@ -9,17 +9,6 @@ enum {
     ROW_WIDTH_MAX = 64
 };
 
-void introspect_register_tables(Cluster *cluster)
-{
-    const TableSet sets[] = {relation_tables, type_tables,    object_tables,    summary_tables,
-                             standard_tables, trigger_tables, extension_tables, vocabulary_tables,
-                             empty_tables,    access_tables,  grant_tables};
-    cluster_set_quoter(cluster, identifier_quote);
-    for (size_t i = 0; i < COUNT_OF(sets); i++)
-        for (size_t j = 0; j < sets[i].count; j++)
-            cluster_register_table(cluster, &sets[i].tables[j]);
-}
-
 Status emit_row(VirtualScan *scan, const VirtualColumn *columns, int count, const void *row,
                 Error *err)
 {

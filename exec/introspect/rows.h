@@ -54,6 +54,8 @@ extern const TableSet type_tables;
 extern const TableSet object_tables;
 extern const TableSet summary_tables;
 extern const TableSet standard_tables;
+extern const TableSet standard_constraint_tables;
+extern const TableSet standard_routine_tables;
 extern const TableSet trigger_tables;
 extern const TableSet extension_tables;
 extern const TableSet vocabulary_tables;

@@ -3,6 +3,7 @@
 
 #include "exec/func/table.h"
 #include "exec/introspect/rows.h"
+#include "exec/introspect/standard.h"
 #include "types/array.h"
 #include "types/text.h"
 #include "types/typmod.h"
@@ -97,13 +98,10 @@ SET_FUNCTION(expand_array)
     return STATUS_OK;
 }
 
-/* The specific name of a routine. If it is too long, the name gives way and not the OID. */
 SCALAR_FUNCTION(name_with_oid)
 {
-    const char *suffix = arena_format(call->arena, "_%u", (Oid)arg_integer(call, 1));
-    Bytes name = utf8_clip(arg_bytes(call, 0), NAME_BYTES_MAX - strlen(suffix));
-    return give(result, string(arena_format(call->arena, "%.*s%s", (int)name.length,
-                                            (const char *)name.data, suffix)));
+    return give(result,
+                string(specific_name(arg_bytes(call, 0), (Oid)arg_integer(call, 1), call->arena)));
 }
 
 static const Builtin rows[] = {

@@ -4,6 +4,7 @@
 #include "exec/func/table.h"
 #include "exec/introspect/definition.h"
 #include "exec/introspect/rows.h"
+#include "exec/introspect/standard.h"
 #include "exec/parse/parser.h"
 #include "exec/routine/routine.h"
 #include "types/array.h"
@@ -177,14 +178,18 @@ static Status emit_events(VirtualScan *scan, const Object *object, Error *err)
 {
     const Trigger *trigger = &object->trigger;
     const Relation *table;
-    Value database;
+    bool is_shown;
+    bool is_owner;
     TRY(catalog_relation(scan->catalog, object->parent, &table, err));
-    TRY(name_value(scan, OBJECT_DATABASE, catalog_database(scan->catalog), &database, err));
-    if (table == NULL)
+    TRY(relation_is_shown(scan, object->parent, BY_MORE_THAN_SELECT, &is_shown, err));
+    TRY(catalog_acts_as(scan->catalog, object->owner, &is_owner, err));
+    if (table == NULL || !is_shown)
         return STATUS_OK;
+
+    Value database = database_name(scan);
     Buffer condition = buffer_in(scan->arena);
     Buffer action = buffer_in(scan->arena);
-    if (trigger->condition.length > 0)
+    if (trigger->condition.length > 0 && is_owner)
         TRY(append_condition(scan->context, table, trigger, false, &condition, err));
     TRY(append_action(scan->catalog, trigger, &action, err));
     for (unsigned event = EVENT_INSERT; event < EVENT_TRUNCATE; event <<= 1)
@@ -211,7 +216,7 @@ PRODUCER(triggers)
 
 static const VirtualTable tables[] = {
     CATALOG_TABLE(pg_trigger, KEY(pg_trigger, tgrelid)),
-    VIRTUAL_TABLE(OID_INFORMATION_SCHEMA, triggers, 0, produce_triggers),
+    STANDARD_TABLE(triggers, 0),
 };
 
 const TableSet trigger_tables = {tables, COUNT_OF(tables)};

@@ -6,6 +6,7 @@
 #include "exec/bind/build.h"
 #include "exec/routine/formula.h"
 #include "exec/routine/invoke.h"
+#include "exec/routine/procedure.h"
 #include "exec/session/state.h"
 
 /* A recursive call may bind the fragment anew while an outer one still runs it. */

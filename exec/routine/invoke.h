@@ -1,18 +1,12 @@
-/* exec/routine/invoke.h: the ways into a routine. A trigger's is in trigger.h. */
+/* exec/routine/invoke.h: calls a function, and checks a routine. See also procedure.h and
+ * trigger.h. */
 #pragma once
 
 #include "exec/routine/routine.h"
 
-typedef struct Binding Binding;
-
 /* What the Builtin of every function has. A set is computed whole before its first row is given. */
 ScalarFunction routine_call;
 SetFunction routine_call_for_set;
-
-/* Runs the binding of a CALL, which is current. `*row` has the procedure's outputs, made in
- * `arena`; it is NULL if there are none. */
-Status procedure_call(Context *context, Binding *binding, const Value *parameters, Arena *arena,
-                      const Value **row, Error *err);
 
 /* The language that has this name. Fails with 42704, or with 0A000 for one that sengi lacks. */
 Status language_named(const char *name, RoutineLanguage *language, Error *err);

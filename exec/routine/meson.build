@@ -5,6 +5,7 @@ sources += files(
   'formula.c',
   'fragment.c',
   'invoke.c',
+  'procedure.c',
   'routine.c',
   'sql_language.c',
 )
