@@ -8,17 +8,13 @@
  *
  * So a later release adds a property by giving it a new tag, and reads old rows as having it zero.
  * Tags are never reused. An unknown tag is an error: it may say something that must not be ignored.
+ * Enumerations are stored by number and floats by their bits; tests/unit/object_test.c pins both.
  */
 #include "catalog/object.h"
 
 enum {
     OBJECT_FORMAT_VERSION = 1
 };
-
-_Static_assert(OBJECT_DEFAULT == 7 && DEPENDENCY_INTERNAL == 2 && ON_COMMIT_DROP == 2 &&
-                   IDENTITY_ALWAYS == 2 && CONSTRAINT_FOREIGN_KEY == 3 && ACTION_SET_DEFAULT == 4 &&
-                   RELATION_COMPOSITE_TYPE == 5 && TYPE_KIND_ARRAY == 1 && TYPE_KIND_COMPOSITE == 4,
-               "these enumerations are part of the data format: add to them only at the end");
 
 typedef enum FieldKind {
     FIELD_END,
@@ -55,6 +51,7 @@ typedef LIST(uint8_t) AnyList;
 static const Field no_fields[] = {{0}};
 static const Field int_fields[] = {{1, FIELD_NUMBER, 0, sizeof(int), NULL}, {0}};
 static const Field string_fields[] = {{1, FIELD_STRING, 0, 0, NULL}, {0}};
+static const Field bytes_fields[] = {{1, FIELD_BYTES, 0, 0, NULL}, {0}};
 
 #define OWNER Dependency
 static const Field dependency_fields[] = {
@@ -140,14 +137,6 @@ static const Field parameter_fields[] = {
     NUMBER(2, mode),
     NUMBER(3, type),
     BYTES(4, default_expression),
-    {0},
-};
-#undef OWNER
-
-#define OWNER StandardStatement
-static const Field statement_fields[] = {
-    BYTES(1, query),
-    STRING(2, text),
     {0},
 };
 #undef OWNER
@@ -278,7 +267,7 @@ static const Field routine_fields[] = {
     NUMBER(5, routine.returns_set),
     NUMBER(6, routine.form),
     STRING(7, routine.source),
-    LIST_OF(8, routine.statements, statement_fields),
+    LIST_OF(8, routine.statements, bytes_fields),
     NUMBER(9, routine.volatility),
     NUMBER(10, routine.parallel),
     NUMBER(11, routine.is_strict),

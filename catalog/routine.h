@@ -36,12 +36,6 @@ typedef struct ParameterDefinition {
     Bytes default_expression;
 } ParameterDefinition;
 
-/* A statement of a body in the standard's form: a stored query or, if it writes, its text. */
-typedef struct StandardStatement {
-    Bytes query;
-    const char *text;
-} StandardStatement;
-
 typedef enum BodyForm {
     BODY_STRING,
     BODY_RETURN,
@@ -57,8 +51,8 @@ typedef struct RoutineDefinition {
     bool returns_set;
 
     BodyForm form;
-    const char *source; /* Empty unless the form is BODY_STRING. */
-    LIST(StandardStatement) statements;
+    const char *source;     /* Empty unless the form is BODY_STRING. */
+    LIST(Bytes) statements; /* Otherwise these stored queries. */
 
     char volatility; /* These two are letters, as in pg_proc. */
     char parallel;

@@ -4,6 +4,7 @@
 #include "exec/bind/authorize.h"
 #include "exec/bind/build.h"
 #include "exec/bind/coerce.h"
+#include "exec/bind/deparse.h"
 #include "exec/bind/literal.h"
 #include "exec/bind/lookup.h"
 #include "exec/bind/operator.h"
@@ -11,6 +12,7 @@
 #include "exec/bind/scalar.h"
 #include "exec/bind/select.h"
 #include "exec/bind/stored.h"
+#include "exec/parse/parser.h"
 
 static const char *command_name(Arena *arena, const AstQuery *syntax)
 {
@@ -66,14 +68,44 @@ Status bind_for_storing(Context *context, const AstQuery *syntax, Variables *var
         before = context->catalog;
         Binder binder = {
             .context = context, .arena = arena, .variables = variables, .is_stored = true};
+        Binder as_written = binder;
+        as_written.keeps_writes_as_written = true;
         TRY(bind_whole(&binder, syntax, statement, err));
+        if (query_writes(statement->query))
+            TRY(bind_whole(&as_written, syntax, statement, err));
     } while (context->catalog != before);
     return STATUS_OK;
+}
+
+/* While it waits for a lock, a name that was printed may come to mean something else, or nothing.
+ */
+static Status bind_stored_write(Context *context, Bytes stored, Arena *arena,
+                                BoundStatement *statement, Error *err)
+{
+    for (;;) {
+        const Catalog *before = context->catalog;
+        Buffer sql = buffer_in(arena);
+        BindOptions options = {0};
+        ParsedText parsed;
+        TRY(deparse_for_binding(context, stored, &sql, &options.parameter_types, err));
+        TRY(parse_statements(buffer_bytes(&sql), arena, &parsed, err));
+        Status status = bind_statement(context, parsed.statements.items[0]->query, &options, arena,
+                                       statement, err);
+        bool may_be_stale = status == STATUS_OK || error_is(err, SQLSTATE_UNDEFINED_TABLE) ||
+                            error_is(err, SQLSTATE_UNDEFINED_COLUMN);
+        if (context->catalog == before || !may_be_stale) {
+            statement->parameter_types = (TypeList){0};
+            return status;
+        }
+    }
 }
 
 Status bind_stored_query(Context *context, Bytes stored, Arena *arena, BoundStatement *statement,
                          Error *err)
 {
+    if (stored_query_writes(stored))
+        return bind_stored_write(context, stored, arena, statement, err);
+
     Binder binder = {.context = context, .arena = arena};
     Query *query;
     TRY(stored_query_decode(context->catalog, stored, binder_open_relation, &binder,

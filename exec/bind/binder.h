@@ -65,7 +65,8 @@ Status bind_lifted_literal(const LiftedLiteral *lifted, Bytes text, const Enviro
 Status bind_for_storing(Context *context, const AstQuery *syntax, Variables *variables,
                         Arena *arena, BoundStatement *statement, Error *err);
 
-/* Makes a view's stored query ready to plan, as REFRESH MATERIALIZED VIEW needs. */
+/* Makes a stored query ready to plan. Listing the parameters of a routine's is left to the caller.
+ */
 Status bind_stored_query(Context *context, Bytes stored, Arena *arena, BoundStatement *statement,
                          Error *err);
 

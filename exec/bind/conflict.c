@@ -5,7 +5,8 @@
 #include "exec/bind/scalar.h"
 #include "exec/bind/stored.h"
 
-static Status bind_key(Scope *scope, const AstIndexKey *key, int position, Expr **expr, Error *err)
+Status bind_conflict_key(Scope *scope, const AstIndexKey *key, int position, Expr **expr,
+                         Error *err)
 {
     if (key->has_direction || key->nulls != AST_NULLS_DEFAULT)
         return error_raise_at(err, position, SQLSTATE_INVALID_COLUMN_REFERENCE,
@@ -86,7 +87,7 @@ static Status infer_arbiters(const WriteTarget *target, const AstOnConflict *syn
     scope->binder->literal_holds++;
     for (int i = 0; i < syntax->keys.count; i++) {
         Expr *key;
-        TRY(bind_key(scope, &syntax->keys.items[i], syntax->target_position, &key, err));
+        TRY(bind_conflict_key(scope, &syntax->keys.items[i], syntax->target_position, &key, err));
         LIST_APPEND(scope->arena, &keys, key);
     }
     TRY(bind_condition(scope, CLAUSE_INDEX_PREDICATE, "WHERE", syntax->index_predicate, &predicate,

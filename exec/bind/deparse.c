@@ -3,6 +3,7 @@
 #include "exec/bind/printer.h"
 #include "exec/bind/stored.h"
 #include "exec/parse/parser.h"
+#include "types/typmod.h"
 
 bool printer_check(Printer *printer, Status status)
 {
@@ -132,21 +133,44 @@ Status deparse_index_key(Context *context, Bytes stored, const Relation *table, 
     return finish(&printer);
 }
 
+/* Gives NULL on failure. */
+static const Query *open_stored_query(Printer *printer, Bytes stored)
+{
+    Query *query;
+    Status status = stored_query_decode(printer->context->catalog, stored, NULL, NULL, &(int){0},
+                                        &printer->arena, &query, printer->err);
+    return printer_check(printer, status) ? query : NULL;
+}
+
 Status deparse_view(Context *context, const Relation *view, bool is_pretty, Buffer *sql, Error *err)
 {
     Printer printer = {.context = context, .sql = sql, .is_pretty = is_pretty, .err = err};
-    int column_count = 0;
-    Query *query;
-    if (printer_check(&printer, stored_query_decode(context->catalog, view->query, NULL, NULL,
-                                                    &column_count, &printer.arena, &query, err))) {
+    const Query *query = open_stored_query(&printer, view->query);
+    if (query != NULL) {
         print_query(&printer, query, (OutputUse){.names = view->columns});
         print(&printer, ";");
     }
     return finish(&printer);
 }
 
-void print_parameter(Printer *printer, int index)
+const char *printer_type_name(Printer *printer, const Type *type, int32_t typmod)
 {
+    const char *name = type_format(type, typmod, &printer->arena);
+    const Type *named = type->kind == TYPE_KIND_ARRAY ? type->element : type;
+    bool may_be_hidden = type->schema == OID_PG_CATALOG &&
+                         string_equal(named->name, named->sql_name) &&
+                         !identifier_needs_quotes(named->name);
+    return printer->is_exact && may_be_hidden ? arena_format(&printer->arena, "pg_catalog.%s", name)
+                                              : name;
+}
+
+void print_parameter(Printer *printer, const Expr *parameter)
+{
+    int index = parameter->parameter;
+    while (printer->parameter_types.count <= index) /* Those that go unused may be of any type. */
+        LIST_APPEND(&printer->arena, &printer->parameter_types, parameter->type);
+    printer->parameter_types.items[index] = parameter->type;
+
     const Object *routine = printer->routine;
     const ParameterDefinition *parameters =
         routine != NULL ? routine->routine.parameters.items : NULL;
@@ -168,15 +192,25 @@ Status deparse_routine_query(Context *context, const Object *routine, Bytes stor
                              Error *err)
 {
     Printer printer = {.context = context, .sql = sql, .indent = 1, .routine = routine, .err = err};
-    int column_count = 0;
-    Query *query;
-    if (!printer_check(&printer, stored_query_decode(context->catalog, stored, NULL, NULL,
-                                                     &column_count, &printer.arena, &query, err)))
+    const Query *query = open_stored_query(&printer, stored);
+    if (query == NULL)
         return finish(&printer);
     if (routine->routine.form == BODY_RETURN)
         print_expr(&printer, query->targets.items[0].expr, false);
     else
         print_query(&printer, query, (OutputUse){.ignores_names = true});
+    return finish(&printer);
+}
+
+Status deparse_for_binding(Context *context, Bytes stored, Buffer *sql, TypeList *parameter_types,
+                           Error *err)
+{
+    Printer printer = {.context = context, .sql = sql, .is_exact = true, .err = err};
+    const Query *query = open_stored_query(&printer, stored);
+    if (query != NULL)
+        print_query(&printer, query, (OutputUse){0});
+    for (int i = 0; i < printer.parameter_types.count; i++)
+        LIST_APPEND(sql->arena, parameter_types, printer.parameter_types.items[i]);
     return finish(&printer);
 }
 

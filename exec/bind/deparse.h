@@ -33,6 +33,11 @@ Status deparse_view(Context *context, const Relation *view, bool is_pretty, Buff
 Status deparse_routine_query(Context *context, const Object *routine, Bytes stored, Buffer *sql,
                              Error *err);
 
+/* The same as text that means what the tree does, under any settings, in the present generation of
+ * the catalog. Parameter N is $N + 1. Their types are listed in the arena of `sql`. */
+Status deparse_for_binding(Context *context, Bytes stored, Buffer *sql, TypeList *parameter_types,
+                           Error *err);
+
 /* A string in single quotes. */
 void deparse_string(Bytes text, Buffer *sql);
 

@@ -2,8 +2,10 @@
  *
  * Every column of every source in a statement, subqueries included, has its own ColumnId, so a
  * reference means the same wherever it stands and a correlated one needs no special form. All the
- * operands of a node are in `args`, so a walk need not know the kinds. Nodes may be shared, and
- * are not changed once built.
+ * operands of a node are in `args`, so a walk need not know the kinds. Nodes may be shared, and are
+ * not changed once built.
+ *
+ * The enumerations here and in query.h are part of the data format: add to them only at the end.
  */
 #pragma once
 

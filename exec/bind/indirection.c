@@ -167,9 +167,8 @@ static Status misplaced_star(int position, Error *err)
                           "row expansion via \"*\" is not supported here");
 }
 
-static Status follow(Scope *scope, const AstExpr *start, AstStepList steps, Expr **expr, Error *err)
+Status bind_steps(Scope *scope, AstStepList steps, int position, Expr **expr, Error *err)
 {
-    TRY(bind_scalar(scope, start, expr, err));
     for (int taken = 0; steps.count > 0; taken++) {
         if (taken == STEPS_MAX)
             return too_complex("field selection", err);
@@ -180,11 +179,17 @@ static Status follow(Scope *scope, const AstExpr *start, AstStepList steps, Expr
                     ? subscript_name(scope, subscripts.items, expr, err)
                     : apply_subscripts(scope, subscripts, expr, err));
         else if (steps.items->is_star)
-            return misplaced_star(ast_expr_start(start), err);
+            return misplaced_star(position, err);
         else
             TRY(select_field(scope, expr, take_step(&steps)->field, err));
     }
     return STATUS_OK;
+}
+
+static Status follow(Scope *scope, const AstExpr *start, AstStepList steps, Expr **expr, Error *err)
+{
+    TRY(bind_scalar(scope, start, expr, err));
+    return bind_steps(scope, steps, ast_expr_start(start), expr, err);
 }
 
 Status bind_indirection(Scope *scope, const AstExpr *syntax, Expr **expr, Error *err)

@@ -5,10 +5,14 @@
 
 Status bind_indirection(Scope *scope, const AstExpr *syntax, Expr **expr, Error *err);
 
+/* Replaces `*expr` by the part of it that `steps` lead to. */
+Status bind_steps(Scope *scope, AstStepList steps, int position, Expr **expr, Error *err);
+
 /* Appends the fields that (row).* stands for. */
 Status bind_all_fields(Scope *scope, const AstExpr *syntax, RangeColumnList *columns, Error *err);
 Status expand_fields(Arena *arena, Expr *row, RangeColumnList *columns, Error *err);
 
+/* For PL/pgSQL: the whole of a variable, once a part of it has been assigned. */
 Status bind_changed_part(Scope *scope, const AstExpr *syntax, Expr **expr, Error *err);
 
 /* The field of that name; NULL if there is none, or if `row` is no row. */

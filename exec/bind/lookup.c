@@ -70,9 +70,7 @@ Status binder_open_named(Binder *binder, const AstName *name, LockMode mode,
         locked = (*relation)->oid;
         TRY(binder_open_relation(binder, locked, mode, relation, err));
     }
-    if (binder->is_stored && name->schema == NULL)
-        LIST_APPEND(binder->arena, &binder->statement.bare_names,
-                    (BareName){name->position, (*relation)->schema_name});
+
     RelationKind kind = (*relation)->kind;
     if (kind == RELATION_INDEX || kind == RELATION_COMPOSITE_TYPE)
         return error_raise_at(err, name->position, SQLSTATE_WRONG_OBJECT_TYPE, "\"%s\" is %s",

@@ -5,6 +5,9 @@ sources += files(
   'binder.c',
   'build.c',
   'call.c',
+  'code_expr.c',
+  'code_query.c',
+  'codec.c',
   'coerce.c',
   'conflict.c',
   'deparse.c',
@@ -28,6 +31,7 @@ sources += files(
   'print_expr.c',
   'print_from.c',
   'print_query.c',
+  'print_write.c',
   'query.c',
   'reference.c',
   'row_lock.c',
@@ -44,4 +48,5 @@ sources += files(
   'window.c',
   'with.c',
   'write_target.c',
+  'written.c',
 )

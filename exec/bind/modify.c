@@ -86,7 +86,7 @@ static Status insert_query(Scope *scope, const InsertedColumns *columns, const A
     return assign_inserted(columns, given, &scope->query->values, err);
 }
 
-static bool is_bare_values(const AstQuery *syntax)
+bool syntax_is_bare_values(const AstQuery *syntax)
 {
     return syntax->kind == AST_VALUES && syntax->with.count == 0 && syntax->order.count == 0 &&
            syntax->limit == NULL && syntax->offset == NULL && syntax->locking.count == 0;
@@ -102,7 +102,7 @@ Status bind_insert(Scope *scope, Error *err)
     TRY(inserted_columns_open(&target, syntax->columns, syntax->overriding, &columns, err));
     if (syntax->source == NULL)
         TRY(assign_inserted(&columns, (ExprList){0}, &query->values, err));
-    else if (is_bare_values(syntax->source))
+    else if (syntax_is_bare_values(syntax->source))
         TRY(insert_rows(scope, &columns, syntax->source, err));
     else
         TRY(insert_query(scope, &columns, syntax->source, err));

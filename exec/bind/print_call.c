@@ -1,4 +1,6 @@
 /* Calls of functions, aggregates and window functions as SQL. */
+#include "catalog/lookup.h"
+#include "exec/bind/name.h"
 #include "exec/bind/printer.h"
 #include "exec/parse/parser.h"
 #include "exec/routine/routine.h"
@@ -185,6 +187,20 @@ static void print_arguments(Printer *printer, const Expr *call, int count)
     print(printer, ")");
 }
 
+static void print_function_name(Printer *printer, const Builtin *function)
+{
+    Catalog *catalog = printer->context->catalog;
+    const char *schema = NULL;
+    if (printer->is_exact) /* Or a closer match along the search path would win. */
+        printer_check(printer, catalog_name_of(catalog, OBJECT_SCHEMA, function_schema(function),
+                                               &schema, NULL, printer->err));
+    const char *name = name_quoted(&printer->arena, schema, function->name);
+    if (!printer->is_exact && function->routine != NULL)
+        printer_check(printer,
+                      function_sql_name(catalog, function, &printer->arena, &name, printer->err));
+    print(printer, name);
+}
+
 void print_call(Printer *printer, const Expr *call)
 {
     if (is_keyword_call(call)) {
@@ -200,11 +216,7 @@ void print_call(Printer *printer, const Expr *call)
                            call->args);
         return;
     }
-    const char *name = identifier_quote(&printer->arena, call->call.builtin->name);
-    if (call->call.builtin->routine != NULL)
-        printer_check(printer, function_sql_name(printer->context->catalog, call->call.builtin,
-                                                 &printer->arena, &name, printer->err));
-    print(printer, name);
+    print_function_name(printer, call->call.builtin);
     print_arguments(printer, call, count);
     if (call->call.has_filter) {
         print(printer, " FILTER (WHERE ");

@@ -101,7 +101,7 @@ static void print_unless_pretty(Printer *printer, const char *text)
 
 static void print_type(Printer *printer, const Type *type, int32_t typmod)
 {
-    buffer_format(printer->sql, "::%s", type_format(type, typmod, &printer->arena));
+    buffer_format(printer->sql, "::%s", printer_type_name(printer, type, typmod));
 }
 
 /* Says whether it would be read back as the same type. */
@@ -114,10 +114,15 @@ static bool print_value(Printer *printer, const Expr *constant)
                                                     : "false");
         return !constant->constant.is_null || type == TYPE_UNKNOWN;
     }
+    Environment environment = printer->context->environment;
+    if (printer->is_exact) {
+        environment.date_style = DATE_STYLE_ISO;
+        environment.interval_style = INTERVAL_STYLE_ISO_8601;
+        environment.extra_float_digits = 1;
+    }
     Bytes text;
-    if (!printer_check(printer, type_output(constant->type, constant->constant,
-                                            &printer->context->environment, &printer->arena, &text,
-                                            printer->err)))
+    if (!printer_check(printer, type_output(constant->type, constant->constant, &environment,
+                                            &printer->arena, &text, printer->err)))
         return true;
     if (ascii_is_digit(text_peek(text)) &&
         (type == TYPE_INT4 || (type == TYPE_NUMERIC && memchr(text.data, '.', text.length)))) {
@@ -350,16 +355,21 @@ static void print_field(Printer *printer, const Expr *expr)
     identifier_append(printer->sql, name != NULL ? name : "?column?");
 }
 
-static void print_subscripts(Printer *printer, const Expr *expr)
+void print_brackets(Printer *printer, const Expr *expr)
 {
     int width = expr->subscript.is_slice ? 2 : 1;
-    print_container(printer, expr->args.items[0], true);
     for (int i = 0; i < expr->subscript.count * width; i++) {
         print(printer, i % width == 0 ? "[" : ":");
         if (!expr->subscript.is_slice || (expr->subscript.omitted >> i & 1) == 0)
             print_expr(printer, expr->args.items[1 + i], false);
         print(printer, i % width == width - 1 ? "]" : "");
     }
+}
+
+static void print_subscripts(Printer *printer, const Expr *expr)
+{
+    print_container(printer, expr->args.items[0], true);
+    print_brackets(printer, expr);
     if (expr->subscript.is_assignment) {
         print(printer, " := ");
         print_expr(printer, LIST_LAST(&expr->args), false);
@@ -428,7 +438,7 @@ static void print_node(Printer *printer, const Expr *expr)
         print_constant(printer, expr, false);
         break;
     case EXPR_PARAMETER:
-        print_parameter(printer, expr->parameter);
+        print_parameter(printer, expr);
         break;
     case EXPR_COLUMN:
         print_column(printer, expr);

@@ -5,6 +5,7 @@
 #include "exec/bind/name.h"
 #include "exec/bind/printer.h"
 #include "exec/bind/row_lock.h"
+#include "exec/bind/written.h"
 #include "exec/parse/parser.h"
 #include "types/typmod.h"
 
@@ -49,6 +50,10 @@ static void name_source(Printer *printer, Source *source)
 
 void name_sources(Printer *printer, const Query *query)
 {
+    if (query->target != NULL)
+        name_source(printer, query->target);
+    if (query->written != NULL && query->written->excluded != NULL)
+        name_source(printer, query->written->excluded);
     for (int i = 0; i < query->from.count; i++)
         name_source(printer, query->from.items[i]);
 }
@@ -78,7 +83,7 @@ static void print_columns(Printer *printer, const Source *source, int first, int
         identifier_append(printer->sql, printer_meaning(printer, source->first_column + i)->name);
         if (with_types)
             buffer_format(printer->sql, " %s",
-                          type_format(column->type, column->typmod, &printer->arena));
+                          printer_type_name(printer, column->type, column->typmod));
     }
     print(printer, separator[0] == ',' ? ")" : "");
 }
@@ -96,7 +101,7 @@ static void print_function(Printer *printer, const Expr *call)
     print_expr(printer, call, true);
     if (is_cast)
         buffer_format(printer->sql, " AS %s)",
-                      type_format(call->type, call->typmod, &printer->arena));
+                      printer_type_name(printer, call->type, call->typmod));
 }
 
 static void print_functions(Printer *printer, const Source *source)
@@ -138,7 +143,7 @@ static bool renames_columns(Printer *printer, const Source *source)
     return false;
 }
 
-static void print_relation_name(Printer *printer, const Relation *relation)
+void print_relation_name(Printer *printer, const Relation *relation)
 {
     const char *name = name_quoted(&printer->arena, relation->schema_name, relation->name);
     if (strings_contain(printer->common_table_names, relation->name) ||
@@ -229,11 +234,11 @@ static void print_source(Printer *printer, const Source *source, bool is_right_s
     print(printer, wraps ? ")" : "");
 }
 
-void print_from(Printer *printer, const Query *query)
+void print_from(Printer *printer, const Query *query, const char *keyword)
 {
     for (int i = 0; i < query->from.count; i++) {
         print(printer, i > 0 ? "," : "");
-        print_line(printer, (i > 0 ? INDENT_ITEM : 2) - INDENT_STEP, i > 0 ? "" : " FROM ");
+        print_line(printer, (i > 0 ? INDENT_ITEM : 2) - INDENT_STEP, i > 0 ? "" : keyword);
         print_source(printer, query->from.items[i], false);
     }
 }

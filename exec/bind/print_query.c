@@ -4,12 +4,12 @@
 #include "exec/bind/set_operation.h"
 #include "exec/parse/parser.h"
 
-static void print_clause(Printer *printer, const char *keyword)
+void print_clause(Printer *printer, const char *keyword)
 {
     print_line(printer, -MIN(printer->indent, INDENT_STEP), keyword);
 }
 
-static void print_condition(Printer *printer, const char *keyword, const Expr *expr)
+void print_condition(Printer *printer, const char *keyword, const Expr *expr)
 {
     if (expr == NULL)
         return;
@@ -63,7 +63,7 @@ static void print_target(Printer *printer, const Expr *expr, const char *name, O
 }
 
 /* Each on a new line, but for the first, unless it starts one itself as CASE does. */
-static void print_targets(Printer *printer, const Query *query, OutputUse use)
+void print_targets(Printer *printer, const Query *query, OutputUse use)
 {
     Buffer *sql = printer->sql;
     for (int i = 0; i < query->output_count; i++) {
@@ -158,7 +158,7 @@ static void print_select(Printer *printer, const Query *query, OutputUse use)
     }
     print(printer, query->is_distinct_on ? ")" : "");
     print_targets(printer, query, use);
-    print_from(printer, query);
+    print_from(printer, query, " FROM ");
     print_condition(printer, "  WHERE ", query->where);
     print_group_by(printer, query);
     print_condition(printer, " HAVING ", query->having);
@@ -271,7 +271,12 @@ void print_query(Printer *printer, const Query *query, OutputUse use)
     define_computed(printer, query->window_calls);
 
     print_with(printer, query);
-    (query->kind == QUERY_SET_OPERATION ? print_set_operation : print_select)(printer, query, use);
+    if (query_is_write(query))
+        print_write(printer, query);
+    else if (query->kind == QUERY_SET_OPERATION)
+        print_set_operation(printer, query, use);
+    else
+        print_select(printer, query, use);
     print_order_and_limits(printer, query);
     for (int i = 0; i < query->from.count; i++)
         print_row_locks(printer, query->from.items[i]);

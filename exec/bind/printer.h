@@ -29,7 +29,11 @@ typedef struct Printer {
     DeparseNamer *namer;
     void *owner;
 
-    const Object *routine;         /* Whose body this is, if any. */
+    const Object *routine; /* Whose body this is, if any. */
+    /* Set by deparse_for_binding(), whose text leaves nothing to the search path or a setting. */
+    bool is_exact;
+    TypeList parameter_types;
+
     LIST(Meaning) meanings;        /* By ColumnId. */
     StringList common_table_names; /* Those in sight. */
     StringList range_names;        /* Those that are taken. */
@@ -63,7 +67,10 @@ void print_expr(Printer *printer, const Expr *expr, bool shows_casts);
 void print_constant(Printer *printer, const Expr *constant, bool forces_type);
 void print_key(Printer *printer, const Expr *expr);
 
-void print_parameter(Printer *printer, int index);
+void print_parameter(Printer *printer, const Expr *parameter);
+
+/* With its modifier. */
+const char *printer_type_name(Printer *printer, const Type *type, int32_t typmod);
 
 void print_call(Printer *printer, const Expr *call);
 
@@ -84,8 +91,18 @@ typedef struct OutputUse {
 
 void print_query(Printer *printer, const Query *query, OutputUse use);
 
+/* Its parts. A clause starts a line, and a condition that is NULL is left out. */
+void print_clause(Printer *printer, const char *keyword);
+void print_condition(Printer *printer, const char *keyword, const Expr *expr);
+void print_targets(Printer *printer, const Query *query, OutputUse use);
+void print_write(Printer *printer, const Query *query);
+
+/* The subscripts of an EXPR_SUBSCRIPT, in their brackets. */
+void print_brackets(Printer *printer, const Expr *expr);
+
 /* Gives the query's sources names that no query around it uses, and their columns meanings. */
 void name_sources(Printer *printer, const Query *query);
-void print_from(Printer *printer, const Query *query);
+void print_from(Printer *printer, const Query *query, const char *keyword);
+void print_relation_name(Printer *printer, const Relation *relation);
 void print_values(Printer *printer, const Source *source);
 void print_row_locks(Printer *printer, const Source *source);

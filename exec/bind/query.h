@@ -12,6 +12,7 @@
 typedef struct Source Source;
 typedef struct CommonTable CommonTable;
 typedef struct WriteUse WriteUse;
+typedef struct WrittenWrite WrittenWrite;
 
 /* An expression, and the column that holds its result. */
 typedef struct Computed {
@@ -262,6 +263,7 @@ struct Query {
     const char *current_of; /* WHERE CURRENT OF this cursor. */
     OnConflict on_conflict;
     LIST(MergeClause) merge_clauses;
+    WrittenWrite *written; /* In place of most of these, if it is to be stored. */
 };
 
 typedef struct RelationLock {
@@ -280,12 +282,6 @@ typedef struct LiftedLiteral {
     bool is_number;
     bool is_negated;
 } LiftedLiteral;
-
-/* Where the text names a relation without its schema. */
-typedef struct BareName {
-    int position;
-    const char *schema;
-} BareName;
 
 typedef struct BoundStatement {
     const Query *query;
@@ -307,8 +303,6 @@ typedef struct BoundStatement {
     bool has_unstable_constants;
 
     IntList variables; /* In a routine: the number of the variable that each parameter is. */
-
-    LIST(BareName) bare_names; /* Listed only for what will be stored. */
 
     /* For CALL. The query's outputs are the arguments of this call. */
     const Expr *procedure_call;

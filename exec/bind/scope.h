@@ -129,7 +129,8 @@ typedef struct Binder {
     LIST(LiftableString) liftable_strings;
 
     bool is_stored; /* The result will outlive the present constraints of its tables. */
-    bool writes;    /* It changes or locks rows of a table that is not temporary. */
+    bool keeps_writes_as_written; /* See exec/bind/written.h. */
+    bool writes;                  /* It changes or locks rows of a table that is not temporary. */
 
     bool is_trusted; /* These three are for exec/bind/authorize.h. */
     bool reads_view;

@@ -12,6 +12,7 @@
 #include "exec/bind/set_operation.h"
 #include "exec/bind/window.h"
 #include "exec/bind/with.h"
+#include "exec/bind/written.h"
 
 ExprList query_output_columns(Arena *arena, const Query *query)
 {
@@ -235,6 +236,8 @@ Status bind_query(Scope *scope, const AstQuery *syntax, Query **query, Error *er
     scope->query = *query = ARENA_NEW(scope->arena, Query);
     scope->query->kind = kinds[syntax->kind].kind;
     TRY(bind_with(scope, err));
+    if (scope->binder->keeps_writes_as_written && query_is_write(*query))
+        return bind_written(scope, err);
     TRY(kinds[syntax->kind].bind(scope, err));
     return bind_locking(scope, err);
 }

@@ -1,4 +1,4 @@
-/* exec/bind/stored.h: the form in which the catalog keeps expressions and views.
+/* exec/bind/stored.h: the form in which the catalog keeps expressions, views and bodies.
  *
  * It names objects by OID, so it survives renames, and it is part of the data format.
  */
@@ -17,6 +17,9 @@ Status stored_expr_decode(Catalog *catalog, Bytes stored, ColumnId first_column,
 
 /* For a query that bind_for_storing() gave. Views that it reads are kept by reference. */
 Bytes stored_query_encode(const Query *query, Arena *arena);
+
+/* If it does, it is in the form of exec/bind/written.h, and can be decoded only to look at. */
+bool stored_query_writes(Bytes stored);
 
 /* Gives the relation, or NULL if it is gone, once it is safe to read in `mode`. */
 typedef Status RelationOpener(void *owner, Oid oid, LockMode mode, const Relation **relation,
@@ -42,7 +45,7 @@ typedef enum ReferenceKind {
     REFERENCE_COLUMN,
     REFERENCE_TYPE,       /* Never a built-in one. */
     REFERENCE_FIELD,      /* Of a composite type, or of a record. */
-    REFERENCE_CONSTRAINT, /* A primary key that a GROUP BY relies on. */
+    REFERENCE_CONSTRAINT, /* One that a GROUP BY or ON CONFLICT relies on. */
     REFERENCE_ROUTINE,
     REFERENCE_SCHEMA,
 } ReferenceKind;

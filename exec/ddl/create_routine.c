@@ -183,25 +183,6 @@ static Status define_language(const AstCreateRoutine *syntax, RoutineDefinition 
     return STATUS_OK;
 }
 
-/* With the schema before each table, so that a caller's search path cannot change which it is. */
-static const char *qualified_text(Ddl *ddl, const AstStatement *syntax, const BoundStatement *bound)
-{
-    const char **schemas = ARENA_ARRAY(ddl->arena, const char *, syntax->length);
-    for (int i = 0; i < bound->bare_names.count; i++) {
-        int offset = bound->bare_names.items[i].position - syntax->position;
-        if (offset >= 0 && offset < syntax->length)
-            schemas[offset] = bound->bare_names.items[i].schema;
-    }
-    const uint8_t *written = context_statement_text(ddl->context).data + syntax->position;
-    Buffer text = buffer_in(ddl->arena);
-    for (int i = 0; i < syntax->length; i++) {
-        if (schemas[i] != NULL)
-            buffer_format(&text, "%s.", identifier_quote(ddl->arena, schemas[i]));
-        buffer_append_byte(&text, written[i]);
-    }
-    return buffer_string(&text);
-}
-
 static Status define_statement(Ddl *ddl, const AstStatement *syntax, Object *object, Error *err)
 {
     if (syntax->kind != STATEMENT_QUERY)
@@ -209,19 +190,12 @@ static Status define_statement(Ddl *ddl, const AstStatement *syntax, Object *obj
                            "%s is not yet supported in unquoted SQL function body", syntax->tag);
     Routine *routine;
     BoundStatement bound;
-    StandardStatement statement = {0};
+
     TRY(routine_describe(ddl_catalog(ddl), object, ddl->arena, &routine, err));
     TRY(sql_bind_standard(ddl->context, routine, syntax->query, ddl->arena, &bound, err));
-    if (query_writes(bound.query)) {
-        statement.text = qualified_text(ddl, syntax, &bound);
-        for (int i = 0; i < bound.locks.count; i++)
-            ddl_depend(ddl, object, DEPENDENCY_NORMAL, bound.locks.items[i].relation, -1);
-    } else {
-        statement.query = stored_query_encode(bound.query, ddl->arena);
-        TRY(ddl_depend_on_stored(ddl, object, statement.query, OID_NONE, DEPENDENCY_NORMAL, err));
-    }
-    LIST_APPEND(ddl->arena, &object->routine.statements, statement);
-    return STATUS_OK;
+    Bytes stored = stored_query_encode(bound.query, ddl->arena);
+    LIST_APPEND(ddl->arena, &object->routine.statements, stored);
+    return ddl_depend_on_stored(ddl, object, stored, OID_NONE, DEPENDENCY_NORMAL, err);
 }
 
 static Status define(Ddl *ddl, const AstCreateRoutine *syntax, Object *object, Error *err)

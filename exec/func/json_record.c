@@ -1,6 +1,6 @@
 /* Fills rows from JSON objects: json_populate_record(), json_to_recordset() and their kin. */
 #include "base/stack.h"
-#include "exec/bind/stored.h"
+#include "exec/bind/domain.h"
 #include "exec/context.h"
 #include "exec/func/document.h"
 #include "exec/run/executor.h"
@@ -87,9 +87,9 @@ static Status check_domains(Call *call, const Type *type, Value value, Error *er
     for (; type->kind == TYPE_KIND_DOMAIN; type = type->base) {
         int column_count = 0;
         Expr *checks;
-        TRY(stored_domain_checks(call->context->catalog, type,
-                                 expr_constant(call->arena, type->base, value), &column_count,
-                                 call->arena, &checks, err));
+        TRY(domain_checks(call->context->catalog, type,
+                          expr_constant(call->arena, type->base, value), &column_count, call->arena,
+                          &checks, err));
         TRY(expression_evaluate(call->context, checks, column_count, NULL, call->arena, &value,
                                 err));
     }

@@ -186,12 +186,8 @@ static Status print_standard_body(Context *context, const Builtin *function, Buf
     bool is_atomic = definition->form == BODY_ATOMIC;
     buffer_append_string(sql, is_atomic ? "BEGIN ATOMIC\n" : "RETURN ");
     for (int i = 0; i < definition->statements.count; i++) {
-        const StandardStatement *statement = &definition->statements.items[i];
-        if (statement->text != NULL)
-            buffer_format(sql, " %s", statement->text);
-        else
-            TRY(deparse_routine_query(context, function->routine->object, statement->query, sql,
-                                      err));
+        TRY(deparse_routine_query(context, function->routine->object,
+                                  definition->statements.items[i], sql, err));
         buffer_append_string(sql, is_atomic ? ";\n" : "");
     }
     buffer_append_string(sql, is_atomic ? "END" : "");

@@ -50,14 +50,9 @@ static Status compile(UNUSED Context *context, Body *body, const BodyRequest *re
     const Name *visible = body->program = name_inputs(body);
     body->precedence = COLUMNS_FIRST;
     TRY(add_statements(body, visible, request->source, err));
-    for (int i = 0; i < definition->statements.count; i++) {
-        const StandardStatement *statement = &definition->statements.items[i];
-        if (statement->text != NULL)
-            TRY(add_statements(body, visible, statement->text, err));
-        else
-            body_add_fragment(body,
-                              (Fragment){.syntax = &stored_query, .stored = statement->query});
-    }
+    for (int i = 0; i < definition->statements.count; i++)
+        body_add_fragment(
+            body, (Fragment){.syntax = &stored_query, .stored = definition->statements.items[i]});
     return STATUS_OK;
 }
 
