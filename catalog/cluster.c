@@ -1,5 +1,6 @@
 #include "catalog/cluster.h"
 
+#include "base/log.h"
 #include "base/memory.h"
 #include "catalog/database.h"
 #include "catalog/state.h"
@@ -28,7 +29,12 @@ Status cluster_open(Engine *engine, Cluster **cluster, Error *err)
     if (status == STATUS_OK)
         status = transaction_commit(transaction, &(CommitOptions){.synchronous = true}, err);
     transaction_destroy(transaction);
-    TRY(status);
+    if (status != STATUS_OK) {
+        if (!store_is_initialised(engine))
+            return STATUS_ERROR;
+        /* Leftovers only take up room, and a full disk must not prevent a start. */
+        log_message(SEVERITY_WARNING, "could not drop old temporary tables: %s", err->message);
+    }
 
     Cluster *opened = MEMORY_NEW(Cluster);
     opened->virtual_by_oid = opened->virtual_by_name = hash_map_in(&opened->arena);
