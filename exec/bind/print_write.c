@@ -37,11 +37,11 @@ static void print_key_of_index(Printer *printer, const Expr *key)
     print(printer, key->kind == EXPR_COLUMN ? "" : ")");
 }
 
-static void print_enclosed(Printer *printer, ExprList items,
+static void print_enclosed(Printer *printer, ExprList items, const char *separator,
                            void (*print_item)(Printer *, const Expr *))
 {
     for (int i = 0; i < items.count; i++) {
-        print(printer, i > 0 ? ", " : "(");
+        print(printer, i > 0 ? separator : "(");
         print_item(printer, items.items[i]);
     }
     print(printer, items.count > 0 ? ")" : "");
@@ -52,7 +52,7 @@ static void print_inserted(Printer *printer, const WrittenAction *action)
     const WrittenValues *values = action->values.count > 0 ? action->values.items : NULL;
     print(printer, " ");
     if (values != NULL)
-        print_enclosed(printer, values->places, print_place);
+        print_enclosed(printer, values->places, ", ", print_place);
     print(printer, action->overrides_system_value ? " OVERRIDING SYSTEM VALUE"
                    : action->overrides_user_value ? " OVERRIDING USER VALUE"
                                                   : "");
@@ -62,10 +62,14 @@ static void print_inserted(Printer *printer, const WrittenAction *action)
         print(printer, " ");
         print_query(printer, values->query, (OutputUse){.ignores_names = true});
     } else {
-        print_clause(printer, "  VALUES ");
+        bool is_one_row = values->rows.count == 1; /* PostgreSQL lays out several otherwise. */
+        if (is_one_row)
+            print_clause(printer, "  VALUES ");
+        else
+            print(printer, " VALUES ");
         for (int i = 0; i < values->rows.count; i++) {
             print(printer, i > 0 ? ", " : "");
-            print_enclosed(printer, values->rows.items[i], print_value);
+            print_enclosed(printer, values->rows.items[i], is_one_row ? ", " : ",", print_value);
         }
     }
 }
@@ -79,7 +83,7 @@ static void print_assignments(Printer *printer, const WrittenAction *action)
             print(printer, separator);
             separator = ", ";
             if (values->query != NULL) {
-                print_enclosed(printer, values->places, print_place);
+                print_enclosed(printer, values->places, ", ", print_place);
                 print(printer, " = (");
                 print_query(printer, values->query, (OutputUse){.ignores_names = true});
                 print(printer, ")");
@@ -95,7 +99,7 @@ static void print_assignments(Printer *printer, const WrittenAction *action)
 static void print_conflict(Printer *printer, const WrittenWrite *write, const WrittenAction *action)
 {
     print(printer, " ON CONFLICT");
-    print_enclosed(printer, write->keys, print_key_of_index);
+    print_enclosed(printer, write->keys, ", ", print_key_of_index);
     print_condition(printer, "  WHERE ", write->predicate);
     const char *constraint = NULL;
     if (write->constraint != OID_NONE)

@@ -1,6 +1,7 @@
 #include "exec/ddl/foreign_key.h"
 
 #include "exec/ddl/access.h"
+#include "exec/ddl/choose_name.h"
 #include "exec/ddl/constraint.h"
 #include "exec/ddl/index.h"
 #include "exec/ddl/names.h"
