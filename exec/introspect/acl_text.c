@@ -98,7 +98,7 @@ Status acl_item_parse(Catalog *catalog, Bytes text, Arena *arena, AclItem *item,
 Status privilege_unrecognized(Bytes word, Error *err)
 {
     return error_raise(err, SQLSTATE_INVALID_PARAMETER_VALUE,
-                       "privilege_unrecognized privilege type: \"%.*s\"", BYTES_FORMAT(word));
+                       "unrecognized privilege type: \"%.*s\"", BYTES_FORMAT(word));
 }
 
 Status privileges_parse(Bytes text, Privileges possible, Arena *arena, Privileges *privileges,
