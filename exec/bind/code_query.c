@@ -20,7 +20,7 @@ static void read_relation(Codec *codec, Source *source, Oid oid)
     if (codec->status == STATUS_OK && relation == NULL)
         codec_check(codec, error_raise(codec->err, SQLSTATE_UNDEFINED_TABLE,
                                        "relation with OID %u does not exist", oid));
-    if (codec->status != STATUS_OK)
+    if (codec->status != STATUS_OK || relation == NULL)
         return;
     codec_note_reference(codec, REFERENCE_RELATION, oid, 0);
     source->relation = relation;
