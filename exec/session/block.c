@@ -51,7 +51,8 @@ static void begin(Session *session, BlockState state, Modes modes)
     block->state = state;
     block->level = modes.level;
     block->is_deferrable = modes.is_deferrable;
-    block->has_snapshot = block->is_pipelined = block->must_commit = false;
+    block->has_snapshot = block->has_writable_mark = block->is_pipelined = block->must_commit =
+        false;
     block->first_portal = session->portals.next_serial;
     context->is_read_only = modes.is_read_only;
     context->environment.transaction_start = context->statement_start;
@@ -169,6 +170,7 @@ Status context_restart_transaction(Context *context, Error *err)
 BlockMark block_mark(Session *session)
 {
     Context *context = &session->context;
+    session->block.has_writable_mark |= !context->is_read_only;
     return (BlockMark){transaction_savepoint(context->transaction),
                        pending_mark(context->pending_checks),
                        settings_mark(&session->settings),
@@ -222,20 +224,13 @@ void block_fail(Session *session)
     }
 }
 
-/* The end of a savepoint restores the mode that it began with. */
-static bool stays_read_only(const Session *session)
-{
-    const Block *block = &session->block;
-    return savepoint_count(block) > 0 ? savepoint_at(block, 0)->mark.is_read_only
-                                      : session->context.is_read_only;
-}
-
 static Status choose_protocol(Session *session, Error *err)
 {
     Context *context = &session->context;
-    if (stays_read_only(session) && session->block.is_deferrable)
+    bool stays_read_only = context->is_read_only && !session->block.has_writable_mark;
+    if (stays_read_only && session->block.is_deferrable)
         return transaction_defer(context->transaction, err);
-    if (stays_read_only(session))
+    if (stays_read_only)
         serial_declare_read_only(transaction_serializer(context->transaction));
     if (settings_number(&session->settings, SETTING_SERIALIZABLE_PROTOCOL) == PROTOCOL_LOCK)
         locking_begin(context->transaction);
@@ -494,6 +489,7 @@ Status command_release(Session *session, Command *command, Error *err)
     TRY(unwind_to(&session->block, command, &savepoint, err));
     session->context.is_read_only = savepoint->mark.is_read_only;
     session->block.savepoints.length -= sizeof(NamedMark);
+    session->block.has_writable_mark &= savepoint_count(&session->block) > 0;
     return STATUS_OK;
 }
 

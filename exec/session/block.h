@@ -20,12 +20,13 @@ typedef struct Block {
     BlockState state;
     IsolationLevel level;
     bool is_deferrable;
-    bool has_snapshot;     /* So it is too late to change the modes. */
-    bool has_company;      /* The statement is one of several in a simple query. */
-    bool is_pipelined;     /* An Execute has completed in this transaction. */
-    bool must_commit;      /* As soon as the statement ends. */
-    bool has_ended_one;    /* Since the session was last ready, though another may have begun. */
-    uint64_t first_portal; /* The serial of the first one opened in this transaction. */
+    bool has_snapshot;      /* So it is too late to change the modes. */
+    bool has_writable_mark; /* A rollback to it would end a read-only mode that was set later. */
+    bool has_company;       /* The statement is one of several in a simple query. */
+    bool is_pipelined;      /* An Execute has completed in this transaction. */
+    bool must_commit;       /* As soon as the statement ends. */
+    bool has_ended_one;     /* Since the session was last ready, though another may have begun. */
+    uint64_t first_portal;  /* The serial of the first one opened in this transaction. */
     Buffer savepoints;
 } Block;
 
