@@ -10,8 +10,7 @@
 typedef struct Search {
     Locker *origin;
     uint64_t visit;
-    bool
-        follows_queues; /* Count waiting for one's turn as an edge, besides waiting for a holder. */
+    bool follows_queues; /* Waiting for one's turn is an edge, as waiting for a holder is. */
 
     /* Of the cycle that was found. */
     Wait *queued;         /* The last in it that waits only for its turn. */

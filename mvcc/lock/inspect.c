@@ -113,10 +113,8 @@ LockEntryList lock_list(LockManager *manager, Arena *arena)
 
 static void add_blocker(const Locker *blocker, Arena *arena, IntList *backends)
 {
-    for (int i = 0; i < backends->count; i++)
-        if (backends->items[i] == blocker->backend)
-            return;
-    LIST_APPEND(arena, backends, blocker->backend);
+    if (!ints_contain(*backends, blocker->backend))
+        LIST_APPEND(arena, backends, blocker->backend);
 }
 
 static void list_blockers(const Wait *wait, Arena *arena, IntList *backends)
