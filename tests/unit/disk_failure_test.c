@@ -316,7 +316,7 @@ static void leave_much_to_recover(Sweep *sweep, SimConnection connections[2])
         EXPECT_OK(sim_connect(&connections[i], &sweep->server, "postgres", &err));
     EXPECT_OK(sim_query(&connections[0], &err, "CREATE TABLE big (n, t) AS %s", rows));
     EXPECT_OK(sim_query(&connections[0], &err, "BEGIN; UPDATE big SET t = upper(t)"));
-    EXPECT_OK(sim_query(&connections[1], &err, "CREATE TABLE other AS %s", rows));
+    EXPECT_OK(sim_query(&connections[1], &err, "CREATE TEMPORARY TABLE scratch AS %s", rows));
     EXPECT_OK(engine_checkpoint(sweep->server.engine, &err));
     EXPECT_OK(sim_query(&connections[1], &err, "INSERT INTO big %s", rows));
 }
