@@ -171,6 +171,43 @@ Status array_make(const Type *element, const ArrayShape *shape, const Value *ele
     return STATUS_OK;
 }
 
+Status array_put(Value old, int index, Value element, Arena *arena, Value *array, Error *err)
+{
+    Array from = array_open(old);
+    bool adds = index == from.count;
+    int count;
+    from.shape.lengths[0] += adds;
+    TRY(array_shape_count(&from.shape, &count, err));
+
+    /* The element takes the place of bytes `start` to `end` of the heap. */
+    size_t width = slot_bytes(&from.field);
+    bool has_heap = from.field.width == WIDTH_VARIABLE;
+    size_t start = has_heap && index > 0 ? load_le32(from.slots + (index - 1) * width) : 0;
+    size_t end = has_heap && !adds ? load_le32(from.slots + index * width) : start;
+    Bytes inserted = has_heap ? value_bytes(element) : (Bytes){0};
+    size_t size = old.length + adds * width + inserted.length - (end - start);
+    TRY(check_size(size, err));
+
+    uint8_t *data = arena_allocate(arena, size);
+    uint8_t *slots = data + (from.slots - old.data);
+    uint8_t *heap = slots + count * width;
+    memcpy(data, old.data, from.heap - old.data);
+    store_le32(data + HEADER_BYTES, from.shape.lengths[0]);
+    if (has_heap) {
+        memcpy(heap, from.heap, start);
+        bytes_copy_to(heap + start, inserted);
+        bytes_copy_to(heap + start + inserted.length,
+                      bytes_skip(value_bytes(old), from.heap + end - old.data));
+        store_le32(slots + index * width, end);
+        for (uint8_t *slot = slots + index * width; slot < heap; slot += width)
+            store_le32(slot, load_le32(slot) - (end - start) + inserted.length);
+    } else {
+        field_store(&from.field, element, slots + index * width);
+    }
+    *array = value_from_bytes(bytes_make(data, size));
+    return STATUS_OK;
+}
+
 Status array_make_list(const Type *element, const Value *elements, int count, Arena *arena,
                        Value *array, Error *err)
 {

@@ -59,6 +59,17 @@ Status array_make(const Type *element, const ArrayShape *shape, const Value *ele
 Status array_make_list(const Type *element, const Value *elements, int count, Arena *arena,
                        Value *array, Error *err);
 
+/* Whether array_put() applies: no NULL is involved, and `index` is an element's or, in a list,
+ * just past the last. */
+static inline bool array_can_put(const Array *array, int64_t index, Value element)
+{
+    return array->count > 0 && array->nulls == NULL && !element.is_null && index >= 0 &&
+           index < array->count + (array->shape.dimensions == 1);
+}
+
+/* Copies the array with one element replaced or added, without taking it apart. */
+Status array_put(Value old, int index, Value element, Arena *arena, Value *array, Error *err);
+
 /* An int2vector or an oidvector, which is an array that starts at 0. */
 Status array_make_vector(const Type *element, const Value *elements, int count, Arena *arena,
                          Value *array, Error *err);

@@ -96,6 +96,8 @@ static Status add_element(Call *call, int array_index, Value *result, Error *err
     if (array.shape.dimensions > 1)
         return error_raise(err, SQLSTATE_DATA_EXCEPTION,
                            "argument must be empty or one-dimensional array");
+    if (array_index == 0 && array_can_put(&array, array.count, call->args[1]))
+        return array_put(call->args[0], array.count, call->args[1], call->arena, result, err);
     Value *elements = ARENA_ARRAY(call->arena, Value, array.count + 1);
     for (int i = 0; i < array.count; i++)
         elements[i + array_index] = array_element(&array, i);

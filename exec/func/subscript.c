@@ -143,6 +143,9 @@ static Status assign(Call *call, Subscripting form, Value *result, Error *err)
     Array items = form.is_slice ? array_open(source) : (Array){.count = 1};
     if (items.count < part_count)
         return subscript_error(err, "source array too small");
+    int index = index_within(&whole, &part, 0);
+    if (!form.is_slice && whole.low[0] == old.low[0] && array_can_put(&array, index, source))
+        return array_put(call->args[0], index, source, call->arena, result, err);
 
     TRY(memory_check_size(MIN(count * sizeof(Value), ALLOCATION_BYTES_MAX), err));
     Value *elements = ARENA_ARRAY(call->arena, Value, count);
