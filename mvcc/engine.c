@@ -56,7 +56,7 @@ Status engine_open(const EngineOptions *options, Engine **engine, Error *err)
     range_table_init(&opened->ranges);
     opened->serial_graph = serial_graph_create(SERIAL_LIMITS_DEFAULT);
     opened->log_bytes_max = options->log_bytes_max;
-    opened->handles_left = options->transactions_max;
+    opened->handles_max = options->transactions_max;
     pthread_mutex_init(&opened->handle_mutex, NULL);
     pthread_mutex_init(&opened->commit_mutex, NULL);
     pthread_mutex_init(&opened->export_mutex, NULL);

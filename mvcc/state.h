@@ -31,7 +31,8 @@ struct Engine {
     Transaction *_Atomic handles;
     pthread_mutex_t handle_mutex;
     Transaction *idle_handles;
-    int handles_left;
+    _Atomic int handle_count;
+    int handles_max;
 
     /* Makes the order of timestamps that of the log. */
     _Alignas(64) pthread_mutex_t commit_mutex;

@@ -30,8 +30,8 @@ Status transaction_create(Engine *engine, int32_t backend, Interrupt *interrupt,
     Transaction *handle = engine->idle_handles;
     if (handle != NULL) {
         engine->idle_handles = handle->next_idle;
-    } else if (engine->handles_left > 0) {
-        engine->handles_left--;
+    } else if (engine->handle_count < engine->handles_max) {
+        engine->handle_count++;
         handle = make_handle(engine);
     }
     pthread_mutex_unlock(&engine->handle_mutex);

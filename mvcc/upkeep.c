@@ -16,6 +16,11 @@ enum { /* In milliseconds. */
     CHECKPOINT_INTERVAL_MAX = 5 * 60 * 1000,
 };
 
+enum {
+    /* A purge looks at every handle, idle or not, so it rests a millisecond more for this many. */
+    HANDLES_PER_PAUSE = 32,
+};
+
 static int64_t from_now(int milliseconds)
 {
     return clock_steady() + milliseconds * MICROSECONDS_PER_MILLISECOND;
@@ -42,7 +47,8 @@ static void *keep_purging(void *argument)
         bool found_work;
         Error err;
         if (purge_all(engine, &(Interrupt){0}, &found_work, &err) == STATUS_OK)
-            pause = found_work ? BUSY_PAUSE : IDLE_PAUSE;
+            pause =
+                (found_work ? BUSY_PAUSE : IDLE_PAUSE) + engine->handle_count / HANDLES_PER_PAUSE;
         else
             pause = report(&err, "purging old versions");
     }

@@ -36,14 +36,14 @@ static Status fill_column(Ddl *ddl, const Object *object, int position, Error *e
                                 err));
     const Expr *expr = values[position];
     if (expr == NULL || expr_volatility(expr) == VOLATILE)
-        return table_rewrite(ddl, table, values, column_count, err);
+        return table_rewrite(ddl, table, values, err);
 
     Value value;
     if (expression_evaluate(ddl->context, expr, column_count, NULL, ddl->arena, &value, err) !=
         STATUS_OK) {
         bool is_refused =
             error_is(err, SQLSTATE_CHECK_VIOLATION) || error_is(err, SQLSTATE_NOT_NULL_VIOLATION);
-        return is_refused ? table_rewrite(ddl, table, values, column_count, err) : STATUS_ERROR;
+        return is_refused ? table_rewrite(ddl, table, values, err) : STATUS_ERROR;
     }
     if (value.is_null)
         return column->not_null ? maintain_check_not_null(ddl->context, table, position, err)

@@ -30,7 +30,6 @@ typedef struct TypeChange {
     Object *table;
     IntList columns;
     Expr **values;
-    int column_count;
     bool rewrites;
     bool changes_keys; /* The same values may no longer compare, or make keys, as they did. */
     LIST(Affected *) affected;
@@ -97,7 +96,6 @@ static Status plan_value(Ddl *ddl, TypeChange *change, const AstAlterAction *act
     if (!is_possible)
         return refuse_cast(ddl, action, type, typmod, err);
     change->values[position] = bound.expr;
-    change->column_count = MAX(change->column_count, bound.column_count);
     RowField field = row_field(type);
     const RowField *held = &change->before->fields[position];
     change->rewrites |= !is_unchanged(bound.expr, position) || field.width != held->width ||
@@ -368,7 +366,7 @@ Status alter_column_types(Ddl *ddl, Oid oid, const AstAlter *syntax, Error *err)
         TRY(convert(ddl, after, change.affected.items[i], err));
 
     if (change.rewrites)
-        TRY(table_rewrite(ddl, change.before, change.values, change.column_count, err));
+        TRY(table_rewrite(ddl, change.before, change.values, err));
     for (int i = 0; i < change.affected.count; i++)
         TRY(verify(ddl, &change, change.affected.items[i], OBJECT_RELATION, err));
     for (int i = 0; i < change.affected.count; i++)

@@ -225,13 +225,12 @@ Status table_empty(Ddl *ddl, Oid table, Error *err)
     return tree_drop(ddl->context->transaction, old, err);
 }
 
-Status table_rewrite(Ddl *ddl, const Relation *from, Expr *const *values, int column_count,
-                     Error *err)
+Status table_rewrite(Ddl *ddl, const Relation *from, Expr *const *values, Error *err)
 {
     TreeId old;
     const Relation *to;
     TRY(replace_trees(ddl, from->oid, &old, err));
     TRY(ddl_relation(ddl, from->oid, &to, err));
-    TRY(maintain_rewrite(ddl->context, from, to, values, column_count, err));
+    TRY(maintain_rewrite(ddl->context, from, to, values, err));
     return tree_drop(ddl->context->transaction, old, err);
 }

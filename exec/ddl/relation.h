@@ -50,5 +50,4 @@ Status relation_replace_tree(Ddl *ddl, Object *relation, TreeId *old, Error *err
 Status table_empty(Ddl *ddl, Oid table, Error *err);
 
 /* Copies the rows of `from` into new trees for the table as it is now; see maintain_rewrite(). */
-Status table_rewrite(Ddl *ddl, const Relation *from, Expr *const *values, int column_count,
-                     Error *err);
+Status table_rewrite(Ddl *ddl, const Relation *from, Expr *const *values, Error *err);

@@ -66,7 +66,7 @@ Status loader_create(Context *context, const Relation *table, IntList columns, L
     return STATUS_OK;
 }
 
-Status loader_set_filter(Loader *loader, const Expr *where, UNUSED int column_count, Error *err)
+Status loader_set_filter(Loader *loader, const Expr *where, Error *err)
 {
     Compiler compiler = compiler_for_row(&loader->workspace, loader->writer->new_row);
     TRY(compile_condition(&compiler, where, err));

@@ -12,7 +12,7 @@ Status loader_create(Context *context, const Relation *table, IntList columns, L
                      Error *err);
 
 /* Rows for which `where` is not true are left out. Its column N is the table's column N. */
-Status loader_set_filter(Loader *loader, const Expr *where, int column_count, Error *err);
+Status loader_set_filter(Loader *loader, const Expr *where, Error *err);
 
 /* The values have their columns' types and modifiers. Checks domains and constraints. */
 Status loader_insert(Loader *loader, const Value *values, Error *err);

@@ -284,7 +284,7 @@ static Status rewrite_all(Pass *pass, const Relation *to, Expr *const *values, E
 }
 
 Status maintain_rewrite(Context *context, const Relation *from, const Relation *to,
-                        Expr *const *values, UNUSED int column_count, Error *err)
+                        Expr *const *values, Error *err)
 {
     Pass pass;
     pass_open(&pass, context, from);

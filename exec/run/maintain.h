@@ -1,7 +1,7 @@
 /* exec/run/maintain.h: the passes over a whole table that DDL needs.
  *
  * Each reads the latest committed rows, so the caller's lock must keep writers out. In the
- * expressions, column N is the table's column N, and `column_count` is above every column used.
+ * expressions, column N is the table's column N.
  */
 #pragma once
 
@@ -28,4 +28,4 @@ Status maintain_check_constraint(Context *context, const Relation *table,
  * its indexes. `values` has an expression over the old row for each new column, or NULL to keep
  * the old value. Generated columns are computed anew. */
 Status maintain_rewrite(Context *context, const Relation *from, const Relation *to,
-                        Expr *const *values, int column_count, Error *err);
+                        Expr *const *values, Error *err);

@@ -133,7 +133,7 @@ static Status load(CopyIn *in, const AstCopy *copy, Arena *arena, Error *err)
         ExprRequest request = {.purpose = PURPOSE_COPY_WHERE, .table = in->table.relation};
         BoundExpr where;
         TRY(bind_expression(in->context, copy->where, &request, arena, &where, err));
-        TRY(loader_set_filter(in->loader, where.expr, where.column_count, err));
+        TRY(loader_set_filter(in->loader, where.expr, err));
     }
     if (load_rows(in, err) != STATUS_OK) {
         add_line_context(in, arena, err);
