@@ -32,10 +32,12 @@ ssize_t receiver_read(Receiver *receiver, int socket, void *target, size_t size)
         receiver->rest--;
         return recv(socket, target, size, 0);
     }
-    for (int64_t deadline = clock_steady() + POLL_MICROSECONDS; clock_steady() < deadline;) {
+    int64_t deadline = clock_steady() + POLL_MICROSECONDS;
+    for (int tries = 0; clock_steady() < deadline; tries++) {
         ssize_t count = recv(socket, target, size, MSG_DONTWAIT);
         if (count >= 0 || errno != EAGAIN) {
-            receiver->last_rest /= 2;
+            if (tries > 0) /* Else the client may share our processor, and have run in our place. */
+                receiver->last_rest /= 2;
             return count;
         }
     }
