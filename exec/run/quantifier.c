@@ -156,9 +156,11 @@ static Status map_elements(Special *special, Value *result, Error *err)
         return STATUS_OK;
     Array array = array_open(*loop->array);
     Value *elements = array_elements(&array, loop->scratch);
+    size_t total_bytes = 0;
     for (int i = 0; i < array.count; i++) {
         loop->element = elements[i];
         TRY(program_run(&loop->body, err));
+        TRY(array_tally(*loop->outcome, &total_bytes, err));
         elements[i] = value_copy(loop->scratch, *loop->outcome);
     }
     return array_make(type_base(loop->expr->type)->element, &array.shape, elements, loop->scratch,
