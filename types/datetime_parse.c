@@ -132,7 +132,6 @@ typedef struct Parser {
     ClockTime clock;
     int meridiem_hours;
     int infinity;
-    bool is_epoch;
 
     /* The zone, if one was seen, is the first of these that is set. */
     const ZoneAbbreviation *abbreviation;
@@ -372,11 +371,6 @@ static Status read_zone_name(Parser *parser, Bytes name)
     return claim(parser, ZONE);
 }
 
-static bool is_not_hyphen(int c)
-{
-    return c != '-';
-}
-
 /* It is a date, or after one either a zone or a number with an offset. */
 static Status read_joined(Parser *parser, int index, int label)
 {
@@ -396,7 +390,7 @@ static Status read_joined(Parser *parser, int index, int label)
         TRY(read_julian(parser, &text));
         TRY(claim(parser, TIME));
     } else if (label == 0 || label == LABEL_TIME) {
-        Bytes number = text_take_while(&text, is_not_hyphen);
+        Bytes number = text_take_until(&text, '-');
         TRY(read_run_together(parser, number, false));
     } else {
         return scan_malformed(scan);
@@ -487,7 +481,6 @@ static Status read_keyword(Parser *parser, int index, Word word)
     case WORD_MIDNIGHT:
         return claim(parser, TIME | ZONE);
     case WORD_EPOCH:
-        parser->is_epoch = true;
         return claim(parser, SPECIAL);
     case WORD_INFINITY:
         parser->infinity = scan->pieces[index].sign < 0 ? -1 : 1;

@@ -35,15 +35,10 @@ static bool append_entry(Buffer *path, Bytes name)
     return entry != NULL;
 }
 
-static bool is_not_slash(int c)
-{
-    return c != '/';
-}
-
 static bool read_file(Bytes name, Buffer *path, Buffer *content)
 {
     do {
-        if (!append_entry(path, text_take_while(&name, is_not_slash)))
+        if (!append_entry(path, text_take_until(&name, '/')))
             return false;
     } while (text_accept(&name, '/'));
     FILE *file = fopen(buffer_string(path), "rbe");

@@ -28,6 +28,18 @@ Status append_as_text(const Call *call, const Type *type, Value value, Buffer *t
     return memory_check_size(text->length, err);
 }
 
+Status call_cast(const Call *call, const Builtin *cast, Value value, Value *result, Error *err)
+{
+    const Type *from = type_builtin(cast->args[0]);
+    Call inner = {&value,
+                  1,
+                  &from,
+                  type_builtin(cast->result),
+                  .arena = call->arena,
+                  .environment = call->environment};
+    return cast->call(&inner, result, err);
+}
+
 Status next_ready_row(Call *call, RowsMaker *maker, void **state, Value *row, bool *done,
                       Error *err)
 {

@@ -29,6 +29,9 @@ Status give_buffer(Value *result, const Buffer *buffer, Error *err);
 /* Appends the text form, and fails as give_buffer() does. */
 Status append_as_text(const Call *call, const Type *type, Value value, Buffer *text, Error *err);
 
+/* Applies a built-in cast that takes no modifier, on behalf of `call`. */
+Status call_cast(const Call *call, const Builtin *cast, Value value, Value *result, Error *err);
+
 /* The rows of a set whose first call computes them all: `width` values each. */
 typedef struct ReadyRows {
     const Value *values;

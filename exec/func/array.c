@@ -174,6 +174,8 @@ static Status find_positions(Call *call, int64_t from, ValueList *positions, Err
 
 SCALAR_FUNCTION(first_position)
 {
+    if (arg_array(call, 0).count == 0)
+        return give(result, value_null());
     if (call->count > 2 && call->args[2].is_null)
         return error_raise(err, SQLSTATE_NULL_VALUE_NOT_ALLOWED,
                            "initial position must not be null");

@@ -55,6 +55,8 @@ SCALAR_FUNCTION(from_timestamp)
     }
     int32_t offset = zone_state_at(zone_of_type(call, call->arg_types[0]), timestamp)->offset;
     CalendarTime local = timestamp_split(timestamp, offset);
+    if (target == TYPE_DATE && !date_is_valid(local.date))
+        return datetime_out_of_range("date", err);
     if (target == TYPE_DATE || target == TYPE_TIME)
         return give(result, value_integer(target == TYPE_DATE ? local.date : local.time));
     if (target == TYPE_TIMETZ)

@@ -367,7 +367,8 @@ SCALAR_FUNCTION(from_char)
                           parser.zone_sign != 0 ? &fixed : call->environment->time_zone, err));
     if (parser.precision != 0)
         time_round(result->integer, parser.precision, &result->integer);
-    return STATUS_OK;
+    return timestamp_is_valid(result->integer) ? STATUS_OK
+                                               : datetime_out_of_range("timestamp", err);
 }
 
 static const Builtin rows[] = {

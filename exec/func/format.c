@@ -2,8 +2,8 @@
 #include <inttypes.h>
 
 #include "base/memory.h"
-#include "exec/func/arguments.h"
 #include "exec/func/arithmetic.h"
+#include "exec/func/text.h"
 #include "exec/parse/parser.h"
 #include "types/array.h"
 #include "types/numeric.h"
@@ -65,10 +65,8 @@ SCALAR_FUNCTION(quote_literal)
 {
     if (call->args[0].is_null)
         return give(result, value_from_string("NULL"));
-    Bytes text = bytes_from_string(arg_integer(call, 0) ? "true" : "false");
-    if (type_base(call->arg_types[0])->oid != TYPE_BOOL)
-        TRY(type_output(call->arg_types[0], call->args[0], call->environment, call->arena, &text,
-                        err));
+    Bytes text;
+    TRY(arg_cast_to_text(call, 0, &text, err));
     TRY(memory_check_size(2 * text.length, err));
     return give_bytes(result, as_literal(text, call->arena));
 }

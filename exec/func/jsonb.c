@@ -186,12 +186,9 @@ SCALAR_FUNCTION(to_scalar)
     Value number = jsonb_number(call->args[0]);
     if (type->oid == TYPE_NUMERIC)
         return give(result, number);
-    const Type *numeric = type_builtin(TYPE_NUMERIC);
     const Builtin *cast;
     builtin_cast(TYPE_NUMERIC, type->oid, &cast);
-    Call inner = {
-        &number, 1, &numeric, type, .arena = call->arena, .environment = call->environment};
-    return cast->call(&inner, result, err);
+    return call_cast(call, cast, number, result, err);
 }
 
 static const Builtin rows[] = {

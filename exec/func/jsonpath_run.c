@@ -384,9 +384,7 @@ static Status apply_keyvalue(const Run *run, const PathNode *node, Value item)
 
 static Status apply_variable(const Run *run, const PathNode *node)
 {
-    if (run->variables->is_null)
-        return yield(run, node, jsonb_make_null());
-    Value value = jsonb_find(*run->variables, node->name);
+    Value value = run->variables->is_null ? value_null() : jsonb_find(*run->variables, node->name);
     if (value.is_null)
         return error_raise(run->err, SQLSTATE_UNDEFINED_OBJECT,
                            "could not find jsonpath variable \"%.*s\"", BYTES_FORMAT(node->name));

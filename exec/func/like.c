@@ -99,6 +99,21 @@ static const char *similar_symbol(uint8_t c)
     return c < COUNT_OF(symbols) ? symbols[c] : NULL;
 }
 
+/* Where a pattern is among brackets, which nest as in [[:alpha:]_]. */
+typedef struct Brackets {
+    int depth;
+    const uint8_t *first; /* The first member, which may be a closing bracket. */
+} Brackets;
+
+/* Passes the character at `c`, which is not escaped and has `rest` after it. */
+static void brackets_pass(Brackets *brackets, const uint8_t *c, Bytes rest)
+{
+    if (*c == '[' && brackets->depth++ == 0)
+        brackets->first = rest.data + (text_peek(rest) == '^');
+    else if (*c == ']' && brackets->depth > 0 && c != brackets->first)
+        brackets->depth--;
+}
+
 Status similar_to_regex(const Call *call, int index, Value *regex, Error *err)
 {
     /* What stands between two escaped quotes is captured, and is given the most text. */
@@ -108,11 +123,11 @@ Status similar_to_regex(const Call *call, int index, Value *regex, Error *err)
     Buffer text = buffer_in(call->arena);
     buffer_append_string(&text, "^(?:");
     size_t quote_count = 0;
-    bool is_in_class = false;
+    Brackets brackets = {0};
     for (Bytes rest = arg_bytes(call, index); rest.length > 0;) {
         if (escape.length > 0 && bytes_has_prefix(rest, escape)) {
             rest = bytes_skip(rest, escape.length);
-            if (is_in_class || !text_accept(&rest, '"')) {
+            if (brackets.depth > 0 || !text_accept(&rest, '"')) {
                 buffer_append_string(&text, rest.length > 0 ? "\\" : "");
                 buffer_append(&text, text_take(&rest, utf8_prefix(rest, 1).length));
             } else if (quote_count < COUNT_OF(quotes)) {
@@ -124,10 +139,10 @@ Status similar_to_regex(const Call *call, int index, Value *regex, Error *err)
             }
             continue;
         }
-        uint8_t c = text_take(&rest, 1).data[0];
-        const char *symbol = is_in_class && c != '\\' ? NULL : similar_symbol(c);
-        buffer_append(&text, symbol != NULL ? bytes_from_string(symbol) : bytes_make(&c, 1));
-        is_in_class = is_in_class ? c != ']' : c == '[';
+        const uint8_t *c = text_take(&rest, 1).data;
+        const char *symbol = brackets.depth > 0 && *c != '\\' ? NULL : similar_symbol(*c);
+        buffer_append(&text, symbol != NULL ? bytes_from_string(symbol) : bytes_make(c, 1));
+        brackets_pass(&brackets, c, rest);
     }
     buffer_append_string(&text, ")$");
     return give_buffer(regex, &text, err);

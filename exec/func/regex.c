@@ -1,6 +1,7 @@
 #include "exec/func/regex.h"
 
 #define PCRE2_CODE_UNIT_WIDTH 8
+#include <inttypes.h>
 #include <pcre2.h>
 
 #include "base/memory.h"
@@ -73,6 +74,7 @@ typedef struct Translation {
     int depth;
     size_t group_start; /* In `output`, of the latest outermost group. */
     bool has_choice;    /* An alternation or a lazy quantifier. */
+    bool can_repeat;    /* Without this check, "(" and a quantifier would be PCRE2's own syntax. */
     bool has_top_alternation;
     bool has_quantifier;
     bool starts_lazily;
@@ -84,11 +86,23 @@ static bool is_hex_digit(int c)
     return ascii_hex_value(c) >= 0;
 }
 
+#define WORD_START "(?:\\b(?=\\w))"
+#define WORD_END "(?:\\b(?<=\\w))"
+
+/* Only ASCII has digits, though to PCRE2 every script does. These go between brackets. */
+#define DIGITS "0-9"
+#define NON_DIGITS "\\x00-/:-\\x{10FFFF}"
+
+static void append_character(Translation *t, uint32_t code_point)
+{
+    buffer_format(&t->output, "\\x{%" PRIx32 "}", code_point);
+}
+
 static Status translate_escape(Translation *t, bool is_in_class, Error *err)
 {
     static const char *const meanings[128] = {
-        ['b'] = "\\x08", ['B'] = "\\\\", ['v'] = "\\x0B",          ['y'] = "\\b",
-        ['Y'] = "\\B",   ['Z'] = "\\z",  ['m'] = "(?:\\b(?=\\w))", ['M'] = "(?:\\b(?<=\\w))"};
+        ['b'] = "\\x08", ['B'] = "\\\\", ['v'] = "\\x0B",    ['y'] = "\\b",
+        ['Y'] = "\\B",   ['Z'] = "\\z",  ['m'] = WORD_START, ['M'] = WORD_END};
     int c = text_peek(t->rest);
     if (t->rest.length == 0 || (is_in_class && strchr("AZmMyY", c)) ||
         (ascii_is_letter(c) && !strchr("aAbBcdDefmMnrsStuUvwWxyYZ", c)))
@@ -102,6 +116,14 @@ static Status translate_escape(Translation *t, bool is_in_class, Error *err)
             return bad_regex(err, "invalid escape \\ sequence");
         Bytes digits = text_take(&t->rest, count);
         buffer_format(&t->output, "\\x{%.*s}", BYTES_FORMAT(digits));
+    } else if (c == 'c') {
+        if (t->rest.length == 0)
+            return bad_regex(err, "invalid escape \\ sequence");
+        append_character(t, utf8_take(&t->rest) & 0x1F);
+    } else if (c == 'd') {
+        buffer_append_string(&t->output, is_in_class ? DIGITS : "[" DIGITS "]");
+    } else if (c == 'D') {
+        buffer_append_string(&t->output, is_in_class ? NON_DIGITS : "[^" DIGITS "]");
     } else if (c < 128 && meanings[c] != NULL) {
         buffer_append_string(&t->output, meanings[c]);
     } else {
@@ -111,28 +133,92 @@ static Status translate_escape(Translation *t, bool is_in_class, Error *err)
     return STATUS_OK;
 }
 
+static Status translate_class_name(Translation *t, Bytes name, Error *err)
+{
+    static const char *const names[] = {"alnum", "alpha", "ascii", "blank", "cntrl",
+                                        "digit", "graph", "lower", "print", "punct",
+                                        "space", "upper", "word",  "xdigit"};
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        if (!bytes_equal(name, bytes_from_string(names[i])))
+            continue;
+        bool is_case = string_equal(names[i], "lower") || string_equal(names[i], "upper");
+        if (string_equal(names[i], "digit"))
+            buffer_append_string(&t->output, DIGITS);
+        else
+            buffer_format(&t->output, "[:%s:]",
+                          is_case && t->flags.ignores_case ? "alpha" : names[i]);
+        return STATUS_OK;
+    }
+    return bad_regex(err, "invalid character class");
+}
+
+/* Reads [:name:], [.c.] or [=c=], after its first bracket. */
+static Status translate_bracketed(Translation *t, Error *err)
+{
+    uint8_t closer[] = {text_take(&t->rest, 1).data[0], ']'};
+    const uint8_t *end = memmem(t->rest.data, t->rest.length, closer, sizeof closer);
+    if (end == NULL)
+        return bad_regex(err, "brackets [] not balanced");
+    Bytes name = text_take(&t->rest, end - t->rest.data);
+    text_take(&t->rest, sizeof closer);
+    if (closer[0] == ':')
+        return translate_class_name(t, name, err);
+    if (utf8_length(name) != 1)
+        return error_unsupported(err, "a named collating element in a regular expression");
+    append_character(t, utf8_take(&name));
+    return STATUS_OK;
+}
+
+static bool starts_with_set(Bytes text)
+{
+    return text.length >= 2 &&
+           (text.data[0] == '[' ? text.data[1] == ':'
+                                : text.data[0] == '\\' && strchr("dDsSwW", text.data[1]));
+}
+
+/* A character or a set of them. Nothing is copied that PCRE2 could read in another way. */
+static Status translate_member(Translation *t, Error *err)
+{
+    uint32_t c = utf8_take(&t->rest);
+    if (c == '\\')
+        return translate_escape(t, true, err);
+    if (c == '[' && t->rest.length > 0 && strchr(":.=", text_peek(t->rest)))
+        return translate_bracketed(t, err);
+    append_character(t, c);
+    return STATUS_OK;
+}
+
+static bool starts_with_range_mark(Bytes text)
+{
+    return text.length >= 2 && text.data[0] == '-' && text.data[1] != ']';
+}
+
+/* Reads what follows "[". */
 static Status translate_class(Translation *t, Error *err)
 {
-    bool is_negated = text_accept(&t->rest, '^');
-    buffer_append_string(&t->output, !is_negated                     ? "["
-                                     : t->flags.dot_stops_at_newline ? "(?!\\n)[^"
-                                                                     : "[^");
-    for (bool is_first = true; t->rest.length > 0; is_first = false) {
-        uint8_t c = text_take(&t->rest, 1).data[0];
-        const uint8_t *end = NULL;
-        if (c == '[' && text_peek(t->rest) == ':')
-            end = memmem(t->rest.data, t->rest.length, ":]", 2);
-        if (c == '\\') {
-            TRY(translate_escape(t, true, err));
-            continue;
-        }
-        buffer_append_byte(&t->output, c);
-        if (end != NULL)
-            buffer_append(&t->output, text_take(&t->rest, end + 2 - t->rest.data));
-        if (c == ']' && !is_first)
-            return STATUS_OK;
+    bool is_word_start = text_accept_word(&t->rest, "[:<:]]");
+    if (is_word_start || text_accept_word(&t->rest, "[:>:]]")) {
+        buffer_append_string(&t->output, is_word_start ? WORD_START : WORD_END);
+        return STATUS_OK;
     }
-    return bad_regex(err, "brackets [] not balanced");
+    bool is_negated = text_accept(&t->rest, '^');
+    bool is_guarded = is_negated && t->flags.dot_stops_at_newline;
+    buffer_append_string(&t->output, is_guarded ? "(?:(?!\\n)[^" : is_negated ? "[^" : "[");
+    do {
+        if (t->rest.length == 0)
+            return bad_regex(err, "brackets [] not balanced");
+        bool is_set = starts_with_set(t->rest);
+        TRY(translate_member(t, err));
+        if (!starts_with_range_mark(t->rest))
+            continue;
+        buffer_append(&t->output, text_take(&t->rest, 1));
+        is_set |= starts_with_set(t->rest);
+        TRY(translate_member(t, err));
+        if (is_set || starts_with_range_mark(t->rest))
+            return bad_regex(err, "invalid character range");
+    } while (!text_accept(&t->rest, ']'));
+    buffer_append_string(&t->output, is_guarded ? "])" : "]");
+    return STATUS_OK;
 }
 
 static Status copy_bound(Translation *t, bool *is_exact, Error *err)
@@ -169,6 +255,8 @@ static void make_group_lazy(Translation *t)
 /* The first quantifier says whether the whole prefers to be long or short. */
 static Status translate_quantifier(Translation *t, uint8_t c, Error *err)
 {
+    if (!t->can_repeat)
+        return bad_regex(err, "quantifier operand invalid");
     bool is_exact = false;
     if (c == '{' && !t->starts_lazily && bytes_has_prefix(t->rest, bytes_from_string("1,1}?")))
         make_group_lazy(t);
@@ -177,30 +265,38 @@ static Status translate_quantifier(Translation *t, uint8_t c, Error *err)
         TRY(copy_bound(t, &is_exact, err));
     bool is_lazy = text_accept(&t->rest, '?');
     buffer_append_string(&t->output, is_lazy ? "?" : "");
-    if (text_peek(t->rest) == '+')
-        return bad_regex(err, "quantifier operand invalid");
     t->has_choice |= is_lazy;
     t->starts_lazily |= is_lazy && !t->has_quantifier && !is_exact;
     t->has_quantifier |= !is_exact;
     return STATUS_OK;
 }
 
-static Status translate_group(Translation *t, Error *err)
+static void translate_group(Translation *t)
 {
-    static const char *const kinds[] = {"?:", "?=", "?!", "?<=", "?<!", "?#"};
+    static const char *const kinds[] = {"?:", "?=", "?!", "?<=", "?<!"};
     if (t->depth++ == 0)
         t->group_start = t->output.length;
     buffer_append_byte(&t->output, '(');
     for (size_t i = 0; i < COUNT_OF(kinds); i++) {
         if (text_accept_word(&t->rest, kinds[i])) {
             buffer_append_string(&t->output, kinds[i]);
-            return STATUS_OK;
+            return;
         }
     }
-    /* Otherwise these would be PCRE2's own verbs and groups. */
-    return text_peek(t->rest) == '?' || text_peek(t->rest) == '*'
-               ? bad_regex(err, "quantifier operand invalid")
-               : STATUS_OK;
+}
+
+/* Leaves an empty comment in its place, which keeps apart what stood around it. */
+static bool skip_comment(Translation *t)
+{
+    int end = text_accept_word(&t->rest, "(?#")                    ? ')'
+              : t->flags.is_expanded && text_accept(&t->rest, '#') ? '\n'
+                                                                   : 0;
+    if (end == 0)
+        return false;
+    text_take_until(&t->rest, end);
+    text_accept(&t->rest, end);
+    buffer_append_string(&t->output, "(?#)");
+    return true;
 }
 
 static Status read_embedded_options(Translation *t, Error *err)
@@ -228,21 +324,18 @@ static Status translate(Translation *t, Error *err)
     else
         buffer_append_string(&t->output, "(?C)"); /* Calls check_interrupt(). */
     while (t->rest.length > 0) {
+        if (skip_comment(t))
+            continue;
         uint8_t c = text_take(&t->rest, 1).data[0];
+        bool is_quantifier = strchr("*+?", c) || (c == '{' && ascii_is_digit(text_peek(t->rest)));
         if (c == '\\') {
             TRY(translate_escape(t, false, err));
         } else if (c == '[') {
-            bool is_guarded = t->flags.dot_stops_at_newline && text_peek(t->rest) == '^';
-            buffer_append_string(&t->output, is_guarded ? "(?:" : "");
             TRY(translate_class(t, err));
-            buffer_append_string(&t->output, is_guarded ? ")" : "");
         } else if (c == '(') {
-            TRY(translate_group(t, err));
-        } else if (strchr("*+?", c) || (c == '{' && ascii_is_digit(text_peek(t->rest)))) {
+            translate_group(t);
+        } else if (is_quantifier) {
             TRY(translate_quantifier(t, c, err));
-        } else if (c == '#' && t->flags.is_expanded) {
-            while (t->rest.length > 0 && !text_accept(&t->rest, '\n'))
-                text_take(&t->rest, 1);
         } else {
             t->depth -= c == ')';
             t->has_choice |= c == '|';
@@ -251,6 +344,8 @@ static Status translate(Translation *t, Error *err)
             buffer_append_string(&t->output, c == '{' ? "\\" : "");
             buffer_append_byte(&t->output, c);
         }
+        if (!t->flags.is_expanded || !ascii_is_space(c))
+            t->can_repeat = !is_quantifier && c != '(' && c != '|';
     }
     return STATUS_OK;
 }
@@ -266,10 +361,7 @@ static Status compile_failure(int code, Error *err)
     case PCRE2_ERROR_QUANTIFIER_OUT_OF_ORDER:
         return bad_regex(err, "invalid repetition count(s)");
     case PCRE2_ERROR_CLASS_RANGE_ORDER:
-    case PCRE2_ERROR_CLASS_INVALID_RANGE:
         return bad_regex(err, "invalid character range");
-    case PCRE2_ERROR_UNKNOWN_POSIX_CLASS:
-        return bad_regex(err, "invalid character class");
     case PCRE2_ERROR_BAD_SUBPATTERN_REFERENCE:
         return bad_regex(err, "invalid backreference number");
     default: {
@@ -304,8 +396,8 @@ static uint32_t compile_options(const Translation *t)
     uint32_t options = PCRE2_UTF | (t->flags.ignores_case ? PCRE2_CASELESS : 0);
     if (t->flags.is_literal)
         return options | PCRE2_LITERAL;
-    return options | PCRE2_UCP | PCRE2_DOLLAR_ENDONLY | PCRE2_ALT_CIRCUMFLEX |
-           (t->has_choice ? PCRE2_NO_AUTO_POSSESS : 0) |
+    return options | PCRE2_UCP | PCRE2_NEVER_BACKSLASH_C | PCRE2_DOLLAR_ENDONLY |
+           PCRE2_ALT_CIRCUMFLEX | (t->has_choice ? PCRE2_NO_AUTO_POSSESS : 0) |
            (t->flags.is_expanded ? PCRE2_EXTENDED : 0) |
            (t->flags.dot_stops_at_newline ? 0 : PCRE2_DOTALL) |
            (t->flags.anchors_at_newlines ? PCRE2_MULTILINE : 0);

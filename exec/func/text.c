@@ -69,20 +69,24 @@ SCALAR_FUNCTION(concatenate)
     return give_joined(call, (Bytes[]){arg_bytes(call, 0), arg_bytes(call, 1)}, 2, result, err);
 }
 
-/* The other operand is converted as a cast to text would. */
+Status arg_cast_to_text(const Call *call, int index, Bytes *text, Error *err)
+{
+    const Type *type = type_base(call->arg_types[index]);
+    const Builtin *cast;
+    builtin_cast(type->oid, TYPE_TEXT, &cast);
+    if (cast == NULL)
+        return type_output(type, call->args[index], call->environment, call->arena, text, err);
+    Value result;
+    TRY(call_cast(call, cast, call->args[index], &result, err));
+    *text = value_bytes(result);
+    return STATUS_OK;
+}
+
 SCALAR_FUNCTION(concatenate_any)
 {
     Bytes parts[2];
-    for (int i = 0; i < 2; i++) {
-        Oid type = type_base(call->arg_types[i])->oid;
-        if (type == TYPE_BOOL)
-            parts[i] = bytes_from_string(arg_integer(call, i) ? "true" : "false");
-        else if (type == TYPE_BPCHAR)
-            parts[i] = text_without_padding(arg_bytes(call, i));
-        else
-            TRY(type_output(call->arg_types[i], call->args[i], call->environment, call->arena,
-                            &parts[i], err));
-    }
+    for (int i = 0; i < 2; i++)
+        TRY(arg_cast_to_text(call, i, &parts[i], err));
     return give_joined(call, parts, 2, result, err);
 }
 

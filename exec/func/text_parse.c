@@ -1,6 +1,7 @@
 /* Functions that read a notation out of text: Unicode escapes, qualified names and sizes. */
 #include "exec/func/arguments.h"
 #include "exec/func/arithmetic.h"
+#include "exec/parse/lexer.h"
 #include "types/array.h"
 #include "types/numeric.h"
 #include "types/text.h"
@@ -42,18 +43,13 @@ SCALAR_FUNCTION(unescape_unicode)
     return give_buffer(result, &text, err);
 }
 
-static bool is_in_identifier(int c)
-{
-    return ascii_is_letter(c) || ascii_is_digit(c) || c == '_' || c == '$' || c >= 0x80;
-}
-
 /* False if there is none. */
 static bool take_identifier(Bytes *rest, Buffer *name)
 {
     if (text_peek(*rest) != '"') {
         if (ascii_is_digit(text_peek(*rest)) || text_peek(*rest) == '$')
             return false;
-        while (is_in_identifier(text_peek(*rest)))
+        while (lexer_continues_word(text_peek(*rest)))
             buffer_append_byte(name, ascii_lower(*text_take(rest, 1).data));
     }
     for (bool is_first = true; (!is_first || name->length == 0) && text_accept(rest, '"');

@@ -44,6 +44,8 @@ bool parse_fingerprint(Bytes text, Arena *arena, Fingerprint *fingerprint)
                 (TextLiteral){class_of(&token), token.value, token.integer, token.position});
         if (token.ordinal >= 0 && !type_depends_on_sign(&token))
             buffer_append_be16(&key, class_of(&token));
+        else if (token.kind == KW_NCHAR) /* N'a' is not n 'a', which names a type. */
+            buffer_append(&key, token.value);
         else
             buffer_append(&key, bytes_make(text.data + token.position, (size_t)token.length));
         buffer_append_byte(&key, 0);

@@ -115,15 +115,14 @@ static const char *append_escaped(Buffer *text, uint32_t *pending, uint32_t code
 {
     if (code == 0 || code > 0x10FFFF)
         return "invalid Unicode escape value";
-    bool is_second_half = (code & ~0x3FFU) == 0xDC00;
+    bool is_second_half = utf16_is_low(code);
     if (is_second_half != (*pending != 0))
         return bad_pair;
-    if ((code & ~0x3FFU) == 0xD800) {
+    if (utf16_is_high(code)) {
         *pending = code;
         return NULL;
     }
-    utf8_append(text,
-                is_second_half ? 0x10000 + ((*pending & 0x3FF) << 10) + (code & 0x3FF) : code);
+    utf8_append(text, is_second_half ? utf16_join(*pending, code) : code);
     *pending = 0;
     return NULL;
 }

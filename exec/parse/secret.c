@@ -1,18 +1,14 @@
 #include "exec/parse/secret.h"
 
+#include "exec/parse/lexer.h"
 #include "types/text.h"
-
-static bool is_word_byte(uint8_t byte)
-{
-    return (ascii_lower(byte) >= 'a' && ascii_lower(byte) <= 'z') || byte == '_' || byte >= 0x80;
-}
 
 static Bytes take_word(Bytes *text)
 {
-    while (text->length > 0 && !is_word_byte(text->data[0]))
+    while (text->length > 0 && !lexer_starts_word(text->data[0]))
         text_take(text, 1);
     size_t length = 0;
-    while (length < text->length && is_word_byte(text->data[length]))
+    while (length < text->length && lexer_starts_word(text->data[length]))
         length++;
     return text_take(text, length);
 }
