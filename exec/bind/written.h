@@ -26,8 +26,8 @@ typedef struct WrittenAction {
 
 /* Its query has `with`, `target`, `where`, `current_of`, the targets, and the rest of `from`. */
 struct WrittenWrite {
-    LIST(WrittenAction)
-        actions; /* Its own and then that of ON CONFLICT, or the clauses of MERGE. */
+    /* Its own and then that of ON CONFLICT, or the clauses of MERGE. */
+    LIST(WrittenAction) actions;
 
     /* Of ON CONFLICT. */
     Source *excluded;

@@ -117,7 +117,7 @@ static void test_nesting(void **state)
         {"«CREATE VIEW v# AS SELECT 1 AS a;» DO $$BEGIN FOR i IN 2..# LOOP"
          " EXECUTE format('CREATE OR REPLACE VIEW v%s AS TABLE v%s', i - 1, i); END LOOP; END$$;"
          "TABLE v1",
-         100, 3000, "54001"},
+         100, 8000, "54001"},
         {"CREATE FUNCTION f(n int) RETURNS int LANGUAGE plpgsql AS"
          " 'BEGIN RETURN CASE n WHEN 0 THEN 0 ELSE f(n - 1) END; END'; SELECT f(#)",
          100, 1000000, "54001"},
