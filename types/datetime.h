@@ -157,6 +157,9 @@ __int128 interval_span(Interval interval);
 TimeTz timetz_open(Value value);
 Value timetz_make(TimeTz time, Arena *arena);
 
+/* Fails with 22009 if a timetz with this offset could not be read back. A zone may give any. */
+Status timetz_check_offset(int32_t offset, Error *err);
+
 /* What a field of a date, a time or an interval counts. */
 typedef enum TimeUnit {
     UNIT_NONE,

@@ -89,7 +89,7 @@ const TypeMethods timestamp_methods = {TEXT_FORM(timestamp), .receive = timestam
                                        .send = word_send, ORDER(word),
                                        .apply_typmod = timestamp_apply_typmod};
 
-static Status check_offset(int32_t offset, Error *err)
+Status timetz_check_offset(int32_t offset, Error *err)
 {
     if (offset <= -ZONE_OFFSET_LIMIT || offset >= ZONE_OFFSET_LIMIT)
         return error_raise(err, SQLSTATE_INVALID_TIME_ZONE_DISPLACEMENT_VALUE,
@@ -103,7 +103,7 @@ static INPUT_METHOD(time_input)
     TRY(moment_parse(type->oid, text, environment, &moment, err));
     if (type->oid != TYPE_TIMETZ)
         return produce(value, value_integer(moment.local.time));
-    TRY(check_offset(moment.offset, err)); /* A zone's rule may give any. */
+    TRY(timetz_check_offset(moment.offset, err));
     return produce(value, timetz_make((TimeTz){moment.local.time, moment.offset}, arena));
 }
 
@@ -143,7 +143,7 @@ static RECEIVE_METHOD(timetz_receive)
     int32_t west = (int32_t)reader_be32(&reader);
     TRY(binary_check_end(&reader, err));
     TRY(check_time(time, err));
-    TRY(check_offset(west, err));
+    TRY(timetz_check_offset(west, err));
     return produce(value, timetz_make((TimeTz){time, -west}, arena));
 }
 

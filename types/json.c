@@ -143,16 +143,11 @@ Status json_unquote(Bytes quoted, Arena *arena, Bytes *text, Error *err)
     return STATUS_OK;
 }
 
-static bool needs_no_escape(int c)
-{
-    return c >= ' ' && c != '"' && c != '\\';
-}
-
 void json_quote(Bytes text, Buffer *json)
 {
     buffer_append_byte(json, '"');
     for (;;) {
-        buffer_append(json, text_take_while(&text, needs_no_escape));
+        buffer_append(json, text_take_while(&text, json_needs_no_escape));
         if (text.length == 0)
             break;
         uint8_t c = *text_take(&text, 1).data;

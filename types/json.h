@@ -44,3 +44,9 @@ bool json_next(JsonCursor *cursor, Bytes *key, Bytes *value);
 /* The text of a quoted string, which may borrow from it. Fails on \u0000 and lone surrogates. */
 Status json_unquote(Bytes quoted, Arena *arena, Bytes *text, Error *err);
 void json_quote(Bytes text, Buffer *json);
+
+/* Whether a string may have this byte as it is. */
+static inline bool json_needs_no_escape(int c)
+{
+    return c >= ' ' && c != '"' && c != '\\';
+}

@@ -76,11 +76,6 @@ static bool is_word_character(int c)
     return ascii_is_letter(c) || ascii_is_digit(c) || c == '_' || c >= 0x80;
 }
 
-static bool is_plain_in_string(int c)
-{
-    return c >= ' ' && c != '"' && c != '\\';
-}
-
 static bool take_digits(Bytes *rest)
 {
     return text_take_while(rest, ascii_is_digit).length > 0;
@@ -127,7 +122,7 @@ static Status scan_string(Validator *validator)
 {
     Bytes *rest = &validator->rest;
     for (;;) {
-        text_take_while(rest, is_plain_in_string);
+        text_take_while(rest, json_needs_no_escape);
         if (text_accept(rest, '"'))
             return STATUS_OK;
         if (rest->length == 0)

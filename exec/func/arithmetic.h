@@ -24,6 +24,15 @@ Status numeric_fit_integer(const Type *type, Value numeric, Value *result, Error
 Status float_fit(const Type *type, double real, bool may_be_infinite, bool may_be_zero,
                  Value *result, Error *err);
 
+/* What width_bucket() asks of its count and its bounds. */
+Status width_bucket_check(int64_t count, bool has_nan, bool has_infinite_bound,
+                          bool has_equal_bounds, Error *err);
+
+static inline Status step_is_zero(Error *err)
+{
+    return error_raise(err, SQLSTATE_INVALID_PARAMETER_VALUE, "step size cannot equal zero");
+}
+
 static inline Status division_by_zero(Error *err)
 {
     return error_raise(err, SQLSTATE_DIVISION_BY_ZERO, "division by zero");

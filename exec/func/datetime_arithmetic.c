@@ -262,7 +262,7 @@ SET_FUNCTION(generate_series)
 {
     Interval step = arg_interval(call, 2);
     if (interval_span(step) == 0)
-        return error_raise(err, SQLSTATE_INVALID_PARAMETER_VALUE, "step size cannot equal zero");
+        return step_is_zero(err);
     Value *current = *state;
     if (current == NULL)
         *state = current = arena_copy(call->arena, &call->args[0], sizeof *current);

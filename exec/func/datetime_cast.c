@@ -11,12 +11,9 @@ Status date_to_timestamp(int64_t date, const TimeZone *zone, int64_t *timestamp,
     return STATUS_OK;
 }
 
-/* A zone may lie further out than a timetz can be read back with. */
 static Status give_timetz(const Call *call, TimeTz time, Value *result, Error *err)
 {
-    if (time.offset <= -ZONE_OFFSET_LIMIT || time.offset >= ZONE_OFFSET_LIMIT)
-        return error_raise(err, SQLSTATE_INVALID_TIME_ZONE_DISPLACEMENT_VALUE,
-                           "time zone displacement out of range");
+    TRY(timetz_check_offset(time.offset, err));
     return give(result, timetz_make(time, call->arena));
 }
 

@@ -180,22 +180,26 @@ SCALAR_FUNCTION(decimal_logarithm)
     return give_logarithm(log10, arg_real(call, 0), result, err);
 }
 
+Status width_bucket_check(int64_t count, bool has_nan, bool has_infinite_bound,
+                          bool has_equal_bounds, Error *err)
+{
+    const char *fault = count <= 0           ? "count must be greater than zero"
+                        : has_nan            ? "operand, lower bound, and upper bound cannot be NaN"
+                        : has_infinite_bound ? "lower and upper bounds must be finite"
+                        : has_equal_bounds   ? "lower bound cannot equal upper bound"
+                                             : NULL;
+    if (fault == NULL)
+        return STATUS_OK;
+    return error_raise(err, SQLSTATE_INVALID_ARGUMENT_FOR_WIDTH_BUCKET_FUNCTION, "%s", fault);
+}
+
 /* width_bucket(operand, start, end, count) */
 SCALAR_FUNCTION(width_bucket)
 {
     double x = arg_real(call, 0), start = arg_real(call, 1), end = arg_real(call, 2);
     int64_t count = arg_integer(call, 3);
-    const char *problem = NULL;
-    if (count <= 0)
-        problem = "count must be greater than zero";
-    else if (isnan(x) || isnan(start) || isnan(end))
-        problem = "operand, lower bound, and upper bound cannot be NaN";
-    else if (isinf(start) || isinf(end))
-        problem = "lower and upper bounds must be finite";
-    else if (start == end)
-        problem = "lower bound cannot equal upper bound";
-    if (problem != NULL)
-        return error_raise(err, SQLSTATE_INVALID_ARGUMENT_FOR_WIDTH_BUCKET_FUNCTION, "%s", problem);
+    TRY(width_bucket_check(count, isnan(x) || isnan(start) || isnan(end),
+                           isinf(start) || isinf(end), start == end, err));
 
     if (start < end ? x < start : x > start)
         return give(result, value_integer(0));

@@ -161,8 +161,7 @@ SET_FUNCTION(generate_series)
         *state = series = ARENA_NEW(call->arena, Series);
         *series = (Series){arg_integer(call, 0), call->count > 2 ? arg_integer(call, 2) : 1};
         if (series->step == 0)
-            return error_raise(err, SQLSTATE_INVALID_PARAMETER_VALUE,
-                               "step size cannot equal zero");
+            return step_is_zero(err);
     }
     int64_t last = arg_integer(call, 1);
     *done = series->step > 0 ? series->next > last : series->next < last;

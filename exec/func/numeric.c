@@ -146,17 +146,9 @@ SCALAR_FUNCTION(width_bucket)
     Value high = call->args[2];
     int64_t count = arg_integer(call, 3);
     int direction = numeric_compare(high, low);
-    const char *fault = NULL;
-    if (count <= 0)
-        fault = "count must be greater than zero";
-    else if (numeric_is_nan(operand) || numeric_is_nan(low) || numeric_is_nan(high))
-        fault = "operand, lower bound, and upper bound cannot be NaN";
-    else if (!numeric_is_finite(low) || !numeric_is_finite(high))
-        fault = "lower and upper bounds must be finite";
-    else if (direction == 0)
-        fault = "lower bound cannot equal upper bound";
-    if (fault != NULL)
-        return error_raise(err, SQLSTATE_INVALID_ARGUMENT_FOR_WIDTH_BUCKET_FUNCTION, "%s", fault);
+    TRY(width_bucket_check(
+        count, numeric_is_nan(operand) || numeric_is_nan(low) || numeric_is_nan(high),
+        !numeric_is_finite(low) || !numeric_is_finite(high), direction == 0, err));
 
     if (direction * numeric_compare(operand, low) < 0)
         return give(result, value_integer(0));
@@ -199,7 +191,7 @@ static Status check_series(const Call *call, Error *err)
             return error_raise(err, SQLSTATE_INVALID_PARAMETER_VALUE, "%s cannot be %s", names[i],
                                numeric_is_nan(call->args[i]) ? "NaN" : "infinity");
     if (call->count == 3 && numeric_sign(call->args[2]) == 0)
-        return error_raise(err, SQLSTATE_INVALID_PARAMETER_VALUE, "step size cannot equal zero");
+        return step_is_zero(err);
     return STATUS_OK;
 }
 
