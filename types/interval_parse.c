@@ -143,15 +143,18 @@ static int default_sign(const Scan *scan, IntervalStyle style)
                                                                                                : 1;
 }
 
-static Status negate(Parser *parser)
+static bool is_ago(const Piece *piece)
 {
-    Interval *sum = &parser->sum;
-    if (__builtin_sub_overflow(0, sum->microseconds, &sum->microseconds) ||
-        __builtin_sub_overflow(0, sum->days, &sum->days) ||
-        __builtin_sub_overflow(0, sum->months, &sum->months) ||
-        __builtin_sub_overflow(0, parser->years, &parser->years))
-        return scan_overflow(&parser->scan);
-    return STATUS_OK;
+    return piece->sign == 0 && text_is_word(piece->text, "ago");
+}
+
+/* "ago" turns each field as it is read, since the least value of a field has no opposite. */
+static int direction_of(const Scan *scan)
+{
+    for (int i = 0; i < scan->count; i++)
+        if (is_ago(&scan->pieces[i]))
+            return -1;
+    return 1;
 }
 
 /* Goes from the right, so that a unit is known before its number. */
@@ -161,15 +164,13 @@ static Status read_pieces(Parser *parser, int fields, IntervalStyle style)
     TRY(scan_pieces(scan));
     int unsigned_sign = default_sign(scan, style);
     TimeUnit unit = interval_last_unit(fields);
-    bool is_ago = false;
+    int direction = direction_of(scan);
     for (int i = scan->count - 1; i >= 0; i--) {
         const Piece *piece = &scan->pieces[i];
-        int sign = piece->sign != 0 ? piece->sign : unsigned_sign;
+        int sign = direction * (piece->sign != 0 ? piece->sign : unsigned_sign);
         if (piece->kind == PIECE_WORD) {
             unit = time_unit_find(piece->text);
-            if (piece->sign == 0 && text_is_word(piece->text, "ago"))
-                is_ago = true;
-            else if (piece->sign != 0 || unit == UNIT_NONE || unit >= UNIT_EPOCH)
+            if (!is_ago(piece) && (piece->sign != 0 || unit == UNIT_NONE || unit >= UNIT_EPOCH))
                 return scan_malformed(scan);
         } else if (piece->kind != PIECE_JOINED &&
                    memchr(piece->text.data, ':', piece->text.length)) {
@@ -181,9 +182,7 @@ static Status read_pieces(Parser *parser, int fields, IntervalStyle style)
                 unit = UNIT_DAY;
         }
     }
-    if (parser->seen == 0)
-        return scan_malformed(scan);
-    return is_ago ? negate(parser) : STATUS_OK;
+    return parser->seen != 0 ? STATUS_OK : scan_malformed(scan);
 }
 
 static Status take_iso_number(Parser *parser, const char **next, Amount *amount)
