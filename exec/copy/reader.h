@@ -4,8 +4,8 @@
  */
 #pragma once
 
-#include "exec/client.h"
 #include "exec/copy/format.h"
+#include "exec/copy/input.h"
 
 typedef enum LineEnding {
     ENDING_UNKNOWN,
@@ -15,16 +15,11 @@ typedef enum LineEnding {
 } LineEnding;
 
 typedef struct CopyReader {
-    Client *client;
+    CopyInput input;
     const CopyFormat *format;
-    Buffer data;
-    size_t start;      /* Of what has not been consumed. */
-    bool is_drained;   /* The client has sent all. */
     bool is_finished;  /* The data's end marker has been read. */
     LineEnding ending; /* The first line decides. */
     bool stops[256];   /* The bytes that the search for a line's end must look at. */
-    Converter converter;
-    Buffer unconverted;
 
     /* For errors. `line` has no data unless a whole, valid line is at hand. */
     uint64_t line_number;
