@@ -53,6 +53,7 @@ typedef struct Waiting {
 struct PendingChecks {
     Tape immediate;
     Tape deferred; /* Grows until the transaction ends, since a savepoint may bring checks back. */
+    uint64_t deferred_done; /* How far along that tape the commit has come. */
     Buffer record;
     TapeReader spare_reader;
     Arena arena;
@@ -80,6 +81,7 @@ void pending_destroy(PendingChecks *pending)
 void pending_reset(PendingChecks *pending)
 {
     tape_truncate(&pending->immediate, 0);
+    pending->deferred_done = 0;
     if (pending->timings.capacity == 0 && pending->waiting.capacity == 0)
         return;
     tape_truncate(&pending->deferred, 0);
@@ -357,7 +359,10 @@ ReferenceQueries *queue_reference_queries(Context *context)
 
 Status pending_run_deferred(Context *context, Error *err)
 {
-    return run_tape(context, &context->pending_checks->deferred, (Timing){0}, err);
+    PendingChecks *pending = context->pending_checks;
+    TRY(run_tape(context, &pending->deferred, (Timing){.position = pending->deferred_done}, err));
+    pending->deferred_done = tape_end(&pending->deferred);
+    return STATUS_OK;
 }
 
 Status pending_set_timing(Context *context, const Oid *constraints, int count, bool deferred,

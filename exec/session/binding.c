@@ -182,7 +182,12 @@ static Status plan_at(Session *session, Binding *binding, const Value *parameter
     *run = (Run){.binding = binding_retain(binding),
                  .snapshot = (Snapshot *)snapshot,
                  .parameters = parameters,
-                 .borrows_snapshot = snapshot != NULL};
+                 .borrows_snapshot = snapshot != NULL,
+                 .next = session->runs,
+                 .link = &session->runs};
+    if (run->next != NULL)
+        run->next->link = &run->next;
+    session->runs = run;
     if (snapshot == NULL)
         TRY(block_take_snapshot(session, &run->snapshot, err));
     TRY(borrow_generic_plan(session, run, err));
@@ -226,11 +231,6 @@ Status run_start_at(Session *session, Binding *binding, const Value *parameters,
     }
     execution_start(planned->execution, run->snapshot, parameters);
     run->is_started = true;
-    run->next = session->runs;
-    run->link = &session->runs;
-    if (run->next != NULL)
-        run->next->link = &run->next;
-    session->runs = run;
     return STATUS_OK;
 }
 
@@ -244,12 +244,11 @@ void run_end(Run *run)
 {
     if (run->binding == NULL)
         return;
-    if (run->is_started) {
+    if (run->is_started)
         execution_stop(run->planned->execution);
-        *run->link = run->next;
-        if (run->next != NULL)
-            run->next->link = run->link;
-    }
+    *run->link = run->next;
+    if (run->next != NULL)
+        run->next->link = run->link;
     if (run->snapshot != NULL && !run->borrows_snapshot)
         snapshot_release(run->snapshot);
     return_plan(run);

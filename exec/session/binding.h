@@ -66,7 +66,8 @@ typedef struct Run {
     bool is_started;
     bool borrows_snapshot;
 
-    /* Once started it is in its session's list, and must stay where it is. */
+    /* It is in its session's list, and must stay where it is. That keeps the functions that it
+     * calls, even while it is planned, from altering its tables. */
     struct Run *next;
     struct Run **link;
 } Run;

@@ -90,8 +90,11 @@ void block_rollback(Session *session)
 
 static Status prepare_commit(Session *session, Error *err)
 {
-    TRY(pending_run_deferred(&session->context, err));
-    TRY(portals_before_commit(session, err));
+    /* A deferred trigger may open a cursor, and a cursor's function may defer a check. */
+    for (bool has_stored = true; has_stored;) {
+        TRY(pending_run_deferred(&session->context, err));
+        TRY(portals_before_commit(session, &has_stored, err));
+    }
     TRY(ddl_before_commit(&session->context, err));
     return budget_check(err);
 }

@@ -140,27 +140,8 @@ static Status command_query(Session *session, Command *command, Error *err)
     return status;
 }
 
-/* Turns CREATE TABLE AS EXECUTE into the same with the prepared query and its arguments. */
-static Status expand_execute(Session *session, Command *command, Error *err)
+static Status define(Session *session, Command *command, Error *err)
 {
-    AstStatement *syntax = arena_copy(command->arena, command->syntax, sizeof *syntax);
-    Prepared *prepared;
-    TRY(execute_resolve(session, &syntax->create_table.execute->execute, command->arena, &prepared,
-                        &command->parameters, err));
-    if (query_is_write(prepared->binding->bound.query))
-        return error_raise(err, SQLSTATE_WRONG_OBJECT_TYPE, "prepared statement is not a SELECT");
-    syntax->create_table.query = prepared->syntax->query;
-    command->syntax = syntax;
-    command->parameter_types = prepared->request.parameter_types;
-    command->parameter_count = prepared->request.parameter_count;
-    return STATUS_OK;
-}
-
-static Status command_define(Session *session, Command *command, Error *err)
-{
-    if (command->syntax->kind == STATEMENT_CREATE_TABLE_AS &&
-        command->syntax->create_table.execute != NULL)
-        TRY(expand_execute(session, command, err));
     TRY(block_fix_snapshot(session, err));
     Binding *types;
     TRY(command_bind(session, command, NULL, &types, err));
@@ -170,6 +151,33 @@ static Status command_define(Session *session, Command *command, Error *err)
                           .variables = command->variables};
     Status status = ddl_run(&session->context, &request, command->arena, &command->tag.text, err);
     binding_release(types);
+    return status;
+}
+
+/* Runs CREATE TABLE AS EXECUTE as the same with the prepared query in its place. */
+static Status define_as_prepared(Session *session, Command *command, const Prepared *prepared,
+                                 Error *err)
+{
+    if (query_is_write(prepared->binding->bound.query))
+        return error_raise(err, SQLSTATE_WRONG_OBJECT_TYPE, "prepared statement is not a SELECT");
+    AstStatement *syntax = arena_copy(command->arena, command->syntax, sizeof *syntax);
+    syntax->create_table.query = prepared->syntax->query;
+    command->syntax = syntax;
+    command->parameter_types = prepared->request.parameter_types;
+    command->parameter_count = prepared->request.parameter_count;
+    return define(session, command, err);
+}
+
+static Status command_define(Session *session, Command *command, Error *err)
+{
+    const AstStatement *syntax = command->syntax;
+    if (syntax->kind != STATEMENT_CREATE_TABLE_AS || syntax->create_table.execute == NULL)
+        return define(session, command, err);
+    Prepared *prepared;
+    TRY(execute_resolve(session, &syntax->create_table.execute->execute, command->arena, &prepared,
+                        &command->parameters, err));
+    Status status = define_as_prepared(session, command, prepared, err);
+    prepared_release(prepared);
     return status;
 }
 

@@ -34,9 +34,7 @@ Status command_open_cursor(Session *session, const Command *command, Binding *bi
     Portal *portal;
     TRY(check_declaration(session, declare, binding, err));
     TRY(portal_open(session, declare->name, &portal, err));
-    portal->state = PORTAL_READY;
     portal->text = arena_copy_bytes(&portal->arena, session->text);
-    portal->tag = (Tag){.text = "SELECT", .has_count = true};
     portal->is_binary = declare->is_binary;
     portal->is_holdable = declare->with_hold;
     portal->is_scrollable = declare->scroll != AST_OFF && locking_clause(declare->query) == NULL;
@@ -47,10 +45,9 @@ Status command_open_cursor(Session *session, const Command *command, Binding *bi
     Value *parameters = ARENA_ARRAY(&portal->arena, Value, command->parameter_count);
     for (int i = 0; i < command->parameter_count; i++)
         parameters[i] = value_copy(&portal->arena, command->parameters[i]);
+    portal->parameters = parameters;
     Snapshot *snapshot = command->snapshot != NULL ? snapshot_take_after(command->snapshot) : NULL;
-    Status status = run_start_at(session, binding, parameters, snapshot, &portal->run, err);
-    portal->run.borrows_snapshot = false;
-    return status;
+    return portal_start(session, portal, binding, snapshot, err);
 }
 
 Status command_declare(Session *session, Command *command, Error *err)

@@ -123,6 +123,7 @@ static Status bind_subject(Session *session, const Command *command, bool analyz
         TRY(execute_resolve(session, &subject->execute, command->arena, &prepared, parameters,
                             err));
         *binding = binding_retain(prepared->binding);
+        prepared_release(prepared);
         return STATUS_OK;
     }
     const AstQuery *query = statement_query(subject);

@@ -121,6 +121,24 @@ static Status read_arguments(Session *session, Portal *portal, const Argument *a
     return STATUS_OK;
 }
 
+/* A domain's check may call a function that changes the catalog, or that closes the portal. */
+static Status take_arguments(Session *session, Portal *portal, const Argument *arguments,
+                             Error *err)
+{
+    Prepared *prepared = portal->prepared;
+    TRY(portal_pin(portal, err));
+    Binding *types_owner = binding_retain(prepared->binding);
+    Status status = read_arguments(session, portal, arguments, err);
+    binding_release(types_owner);
+    if (status == STATUS_OK && portal->is_closed)
+        status = error_raise(err, SQLSTATE_INVALID_CURSOR_NAME, "portal \"%s\" does not exist",
+                             portal->name);
+    if (status == STATUS_OK && !binding_is_current(session, prepared->binding))
+        status = prepared_refresh(session, prepared, err);
+    portal_unpin(session, portal, status);
+    return status;
+}
+
 static Status set_formats(Portal *portal, const BindRequest *request, Error *err)
 {
     int given = request->binary_result_count;
@@ -156,16 +174,13 @@ static Status bind_portal(Session *session, const BindRequest *request, Error *e
     TRY(portal_open(session, request->portal, &portal, err));
     portal->prepared = prepared_retain(prepared);
     portal->text = prepared->text;
-    TRY(read_arguments(session, portal, request->arguments, err));
+    TRY(take_arguments(session, portal, request->arguments, err));
     TRY(describe_prepared(session, prepared, &portal->arena, &result, err));
     portal_set_result(portal, result);
     TRY(set_formats(portal, request, err));
     if (!is_query(prepared) || prepared->binding->writes)
         return STATUS_OK;
-
-    portal->state = PORTAL_READY;
-    portal->tag = (Tag){.text = "SELECT", .has_count = true};
-    return run_start(session, prepared->binding, portal->parameters, &portal->run, err);
+    return portal_start(session, portal, prepared->binding, NULL, err);
 }
 
 Status session_bind(Session *session, const BindRequest *request, Error *err)

@@ -157,6 +157,18 @@ void portal_start_storing(Session *session, Portal *portal)
     portal->stored_row = ARENA_ARRAY(&portal->arena, Value, portal->shape.count);
 }
 
+Status portal_start(Session *session, Portal *portal, Binding *binding, Snapshot *snapshot,
+                    Error *err)
+{
+    portal->state = PORTAL_READY;
+    portal->tag = (Tag){.text = "SELECT", .has_count = true};
+    portal->is_busy = true; /* The planner calls immutable functions, which may name the portal. */
+    Status status = run_start_at(session, binding, portal->parameters, snapshot, &portal->run, err);
+    portal->run.borrows_snapshot = false;
+    portal_unpin(session, portal, status);
+    return status;
+}
+
 /* Runs the query on until it has given row `number`, or has no more. */
 static Status produce_to(Portal *portal, uint64_t number, const Value **row, Error *err)
 {
@@ -216,13 +228,15 @@ static Status hold(Session *session, Portal *portal, Error *err)
     return status;
 }
 
-Status portals_before_commit(Session *session, Error *err)
+Status portals_before_commit(Session *session, bool *has_stored, Error *err)
 {
+    *has_stored = false;
     Portal **link = &session->portals.newest;
     while (*link != NULL && (*link)->serial >= session->block.first_portal) {
         if (!(*link)->is_holdable || (*link)->state != PORTAL_READY) {
             close_at(&session->portals, link);
         } else if ((*link)->run.is_started) {
+            *has_stored = true;
             TRY(hold(session, *link, err));
             link = &session->portals.newest; /* Its functions may have opened or closed others. */
         } else {

@@ -79,6 +79,10 @@ void portal_set_result(Portal *portal, Result result);
 /* Begins to keep the rows that are produced from now on. */
 void portal_start_storing(Session *session, Portal *portal);
 
+/* Starts its query as run_start_at() does, and takes over the snapshot. */
+Status portal_start(Session *session, Portal *portal, Binding *binding, Snapshot *snapshot,
+                    Error *err);
+
 /* Has its query, which is still running, start over. */
 void portal_restart(Portal *portal);
 
@@ -86,15 +90,17 @@ void portal_restart(Portal *portal);
 Status portal_seek(Session *session, Portal *portal, uint64_t number, const Value **row,
                    Error *err);
 
-/* Stores the rows of new cursors WITH HOLD, and closes all other portals of the transaction. */
-Status portals_before_commit(Session *session, Error *err);
+/* Stores the rows of new cursors WITH HOLD, and closes all other portals of the transaction. If
+ * it `*has_stored` any, their functions may have written. */
+Status portals_before_commit(Session *session, bool *has_stored, Error *err);
 
 /* Closes those whose serial is at least `serial`. */
 void portals_close_since(Session *session, uint64_t serial);
-/* Its query is in the middle of a row, and has called whoever asks. */
+
+/* Its query is being planned or is in the middle of a row, and has called whoever asks. */
 static inline bool portal_is_running(const Portal *portal)
 {
-    return portal->is_busy && portal->run.is_started;
+    return portal->is_busy && portal->run.binding != NULL;
 }
 
 /* Closes all but those. */

@@ -187,14 +187,19 @@ Status command_deallocate(Session *session, Command *command, Error *err)
     return STATUS_OK;
 }
 
+static Status refresh_for_execute(Session *session, Prepared *prepared, Error *err)
+{
+    Status status = prepared_refresh(session, prepared, err);
+    err->position = -1; /* It would be in another text. */
+    return status;
+}
+
 static Status find_for_execute(Session *session, const char *name, Prepared **prepared, Error *err)
 {
     TRY(statements_find(session, name, prepared, err));
     if ((*prepared)->syntax == NULL || (*prepared)->syntax->kind != STATEMENT_QUERY)
         return error_unsupported(err, "EXECUTE of a utility statement");
-    Status status = prepared_refresh(session, *prepared, err);
-    err->position = -1; /* It would be in another text. */
-    return status;
+    return refresh_for_execute(session, *prepared, err);
 }
 
 static Status evaluate_arguments(Context *context, AstExprList args, TypeList types, Arena *arena,
@@ -226,7 +231,16 @@ Status execute_resolve(Session *session, const AstExecute *execute, Arena *arena
     }
     Value *values = ARENA_ARRAY(arena, Value, types.count);
     *arguments = values;
-    return evaluate_arguments(&session->context, execute->args, types, arena, values, err);
+
+    /* The arguments' functions may change the catalog, and have the statement bound again. */
+    Binding *types_owner = binding_retain(prepared_retain(*prepared)->binding);
+    Status status = evaluate_arguments(&session->context, execute->args, types, arena, values, err);
+    binding_release(types_owner);
+    if (status == STATUS_OK)
+        status = refresh_for_execute(session, *prepared, err);
+    if (status != STATUS_OK)
+        prepared_release(*prepared);
+    return status;
 }
 
 Status describe_execute(Session *session, const AstStatement *syntax, UNUSED Arena *arena,
@@ -247,5 +261,8 @@ Status command_execute(Session *session, Command *command, Error *err)
     const Value *arguments;
     TRY(execute_resolve(session, &command->syntax->execute, command->arena, &prepared, &arguments,
                         err));
-    return query_run(session, prepared->binding, arguments, command->output, &command->tag, err);
+    Status status =
+        query_run(session, prepared->binding, arguments, command->output, &command->tag, err);
+    prepared_release(prepared);
+    return status;
 }

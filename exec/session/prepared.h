@@ -47,6 +47,7 @@ void statements_remove_named(Session *session);
 /* Checks a parameter's value against the rules of the domains in its type. */
 Status parameter_check(Session *session, const Type *type, Value value, Arena *arena, Error *err);
 
-/* The statement that EXECUTE names, current and locked, and its arguments, made in `arena`. */
+/* The statement that EXECUTE names, current and locked, and its arguments, made in `arena`. The
+ * caller releases it: a function in the statement or in its arguments may deallocate it. */
 Status execute_resolve(Session *session, const AstExecute *execute, Arena *arena,
                        Prepared **prepared, const Value **arguments, Error *err);

@@ -7,6 +7,7 @@
 #include <strings.h>
 
 #include "base/buffer.h"
+#include "types/text.h"
 
 typedef struct Unit {
     const char *name;
@@ -82,16 +83,6 @@ static bool parse_bool(const char *text, bool *truth)
     return false;
 }
 
-static Bytes trimmed(const char *text)
-{
-    while (isspace((unsigned char)*text))
-        text++;
-    Bytes bytes = bytes_from_string(text);
-    while (bytes.length > 0 && isspace(bytes.data[bytes.length - 1]))
-        bytes.length--;
-    return bytes;
-}
-
 /* A number and perhaps a unit, converted to the setting's own unit. */
 static Status parse_quantity(const SettingDefinition *definition, const char *text, double *number,
                              Error *err)
@@ -100,7 +91,7 @@ static Status parse_quantity(const SettingDefinition *definition, const char *te
     *number = (double)strtoll(text, &end, 0);
     if (definition->kind == SETTING_REAL || *end == '.' || tolower((unsigned char)*end) == 'e')
         *number = strtod(text, &end);
-    Bytes unit = trimmed(end);
+    Bytes unit = text_trim(bytes_from_string(end));
     if (end == text || !isfinite(*number) || (unit.length > 0 && definition->unit == NULL))
         return setting_reject(definition->name, text, err);
     if (unit.length == 0)

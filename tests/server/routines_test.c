@@ -48,11 +48,72 @@ static void test_an_error_names_every_call_around_it(void **state)
     PQfinish(connection);
 }
 
+/* The function run() executes any text, and fold() does so while its caller is planned. */
+static PGconn *connect_with_run(void **state)
+{
+    PGconn *connection = server_connect(*state);
+    sql_run(connection, "CREATE OR REPLACE FUNCTION run(sql text) RETURNS int LANGUAGE plpgsql "
+                        "AS 'BEGIN EXECUTE sql; RETURN 1; END';"
+                        "CREATE OR REPLACE FUNCTION fold(sql text) RETURNS int IMMUTABLE "
+                        "LANGUAGE plpgsql AS 'BEGIN RETURN run(sql); END'");
+    return connection;
+}
+
+/* Not in a data file, since those are also run on PostgreSQL, which crashes on this. */
+static void test_a_statement_outlives_its_deallocation(void **state)
+{
+    PGconn *connection = connect_with_run(state);
+    sql_run(connection, "PREPARE total(int, int) AS SELECT $1 + $2");
+    sql_expect(connection, "EXECUTE total(run('DEALLOCATE total'), run('PREPARE p AS SELECT 7'))",
+               "2");
+    sql_run(connection, "PREPARE total(int, int) AS SELECT $1 + $2 AS n");
+    sql_run(connection, "CREATE TABLE summed AS EXECUTE total(run('DEALLOCATE ALL'), 2)");
+    sql_expect(connection, "SELECT n FROM summed", "3");
+    PQfinish(connection);
+}
+
+static void test_tables_and_cursors_are_in_use_while_they_are_planned(void **state)
+{
+    PGconn *connection = connect_with_run(state);
+    sql_run(connection, "CREATE TABLE item AS SELECT 1 AS id");
+    sql_run(connection,
+            "PREPARE put AS INSERT INTO item SELECT fold('CREATE UNIQUE INDEX ON item (id)')");
+    sql_expect_error(connection, "EXECUTE put", SQLSTATE_OBJECT_IN_USE);
+    sql_run(connection, "BEGIN; DECLARE own CURSOR FOR SELECT fold('CLOSE ALL')");
+    sql_expect(connection, "FETCH own", "1");
+    sql_expect_error(connection, "DECLARE other CURSOR FOR SELECT fold('CLOSE other')",
+                     SQLSTATE_INVALID_CURSOR_STATE);
+    PQfinish(connection);
+}
+
+static void expect_bind(PGconn *connection, const char *sql, const char *argument,
+                        const char *sqlstate)
+{
+    PGresult *result = PQexecParams(connection, sql, 1, NULL, &argument, NULL, NULL, 0);
+    assert_string_equal(sql_state(result), sqlstate);
+    PQclear(result);
+}
+
+static void test_a_function_called_by_bind_may_change_what_is_being_bound(void **state)
+{
+    PGconn *connection = connect_with_run(state);
+    sql_run(connection, "CREATE DOMAIN deed AS text CHECK (run(VALUE) = 1);"
+                        "CREATE TABLE doomed (n int)");
+    expect_bind(connection, "SELECT $1::deed FROM doomed", "DROP TABLE doomed",
+                SQLSTATE_UNDEFINED_TABLE);
+    expect_bind(connection, "SELECT $1::deed", "CLOSE ALL", SQLSTATE_INVALID_CURSOR_NAME);
+    assert_int_equal(sql_integer(connection, "SELECT count(*) FROM doomed"), 0);
+    PQfinish(connection);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_a_prepared_call_commits_and_gives_its_outputs),
         cmocka_unit_test(test_an_error_names_every_call_around_it),
+        cmocka_unit_test(test_a_statement_outlives_its_deallocation),
+        cmocka_unit_test(test_tables_and_cursors_are_in_use_while_they_are_planned),
+        cmocka_unit_test(test_a_function_called_by_bind_may_change_what_is_being_bound),
     };
     return cmocka_run_group_tests(tests, server_group_setup, server_group_teardown);
 }
