@@ -167,7 +167,9 @@ static Status posix_sync_directory(Fs *fs UNUSED, const char *path, Error *err)
     int descriptor = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (descriptor < 0)
         return failed("open directory", path, err);
-    Status status = fsync(descriptor) == 0 ? STATUS_OK : failed("sync directory", path, err);
+    /* EINVAL is from a file system that has nothing to sync, such as a read-only image. */
+    bool is_synced = fsync(descriptor) == 0 || errno == EINVAL;
+    Status status = is_synced ? STATUS_OK : failed("sync directory", path, err);
     close(descriptor);
     return status;
 }

@@ -110,17 +110,21 @@ static const char *parent_of(Directory *directory, const char *path)
     return dirname(arena_copy_string(&directory->arena, path));
 }
 
-/* A parent that we may not read is not one in which we have just made a directory. */
-static Status sync_parent(Directory *directory, const char *path, Error *err)
+/* Makes the directory's whole path durable: whoever made its parents, such as a server that was
+ * killed just after, may not have. A parent that we may not read has no such entry of ours. */
+static Status sync_path(Directory *directory, Error *err)
 {
     Fs *fs = directory->fs;
-    if (fs->sync_directory(fs, parent_of(directory, path), err) != STATUS_OK &&
-        !error_is(err, SQLSTATE_INSUFFICIENT_PRIVILEGE))
-        return STATUS_ERROR;
+    const char *path = directory->path;
+    for (const char *parent; !string_equal(parent = parent_of(directory, path), path);
+         path = parent)
+        if (fs->sync_directory(fs, parent, err) != STATUS_OK &&
+            !error_is(err, SQLSTATE_INSUFFICIENT_PRIVILEGE))
+            return STATUS_ERROR;
     return STATUS_OK;
 }
 
-/* Makes missing parents too, durably. */
+/* Makes missing parents too. */
 static Status make_path(Directory *directory, const char *path, Error *err)
 {
     Fs *fs = directory->fs;
@@ -130,7 +134,6 @@ static Status make_path(Directory *directory, const char *path, Error *err)
     if (!error_is(err, SQLSTATE_UNDEFINED_FILE) || string_equal(parent, path))
         return STATUS_ERROR;
     TRY(make_path(directory, parent, err));
-    TRY(sync_parent(directory, parent, err));
     return fs->make_directory(fs, path, err);
 }
 
@@ -143,7 +146,7 @@ static Status initialise(Directory *directory, Error *err)
     Status status = page_file_format(file, err);
     fs->close(file);
     TRY(status);
-    TRY(sync_parent(directory, directory->path, err));
+    TRY(sync_path(directory, err));
     TRY(fs->sync_directory(fs, directory->path, err));
     TRY(wal_create(&directory->wal_options, &directory->wal, err));
     TRY(fs->sync_directory(fs, directory->path, err));
@@ -215,7 +218,7 @@ Status directory_begin_restore(Directory *directory, Fs *fs, const char *path, E
     TRY(fs->open(fs, directory_path_of(directory, RESTORING_NAME), OPEN_CREATE, &mark, err));
     fs->close(mark);
     TRY(fs->sync_directory(fs, path, err));
-    return sync_parent(directory, path, err);
+    return sync_path(directory, err);
 }
 
 Status directory_end_restore(Directory *directory, Error *err)

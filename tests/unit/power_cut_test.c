@@ -15,6 +15,7 @@ enum {
     CUTS_PER_SEED = 10,
     FIRST_STARTS_PER_SEED = 2, /* Further ones, since a directory has only one. */
     OUTCOMES_PER_CUT = 12,
+    FIRST_OPERATIONS = 10, /* Of a first start: enough to make its directories. */
     STEPS_MAX = 150,
     HEADER_BYTES = 512,
     HEADER_SEQUENCE_AT = 24,
@@ -259,7 +260,7 @@ static void test_crashes_lose_no_commit_and_show_no_part_of_one(void **state UNU
 typedef struct Killer {
     SimFs *disk;
     const char *path;
-    int syncs_left;
+    int chances_left;
     SimFs *wreck;
 } Killer;
 
@@ -267,7 +268,7 @@ static int kill_before_sync(void *owner, const SimEvent *event)
 {
     Killer *killer = owner;
     if (event->operation == SIM_SYNC && string_equal(event->path, killer->path) &&
-        killer->syncs_left-- == 0)
+        killer->chances_left-- == 0)
         killer->wreck = sim_fs_copy(killer->disk);
     return 0;
 }
@@ -288,6 +289,21 @@ static SimFs *serve_query(SimFs *disk, const char *sql, const char *rows)
     return wreck;
 }
 
+/* Runs `sql`, which sets t.n to 3, and then cuts the power. Takes over the disk. */
+static void expect_commit_to_last(SimFs *wreck, const char *sql)
+{
+    SimFs *unsynced = serve_query(wreck, sql, "");
+    sim_fs_destroy(wreck);
+    for (int i = 0; i < OUTCOMES_PER_CUT; i++) {
+        SimFs *outcome = sim_fs_copy(unsynced);
+        sim_fs_reboot(outcome);
+        damage_the_newer_header(outcome);
+        sim_fs_destroy(serve_query(outcome, "SELECT DISTINCT n FROM t", "3 "));
+        sim_fs_destroy(outcome);
+    }
+    sim_fs_destroy(unsynced);
+}
+
 /* Kills a server before each of its syncs of `path`. The next one commits, and then the power
  * fails. Each of the two runs one of `updates`, and the second sets t.n to 3. */
 static void kill_and_cut(const char *path, const char *create, const char *const updates[2])
@@ -296,22 +312,13 @@ static void kill_and_cut(const char *path, const char *create, const char *const
     SimFs *original = sim_fs_create(0);
     sim_fs_destroy(serve_query(original, create, ""));
     for (int syncs = 0;; syncs++) {
-        Killer killer = {sim_fs_copy(original), path, .syncs_left = syncs};
+        Killer killer = {sim_fs_copy(original), path, .chances_left = syncs};
         sim_fs_observe(killer.disk, kill_before_sync, &killer);
         sim_fs_destroy(serve_query(killer.disk, updates[0], ""));
         sim_fs_destroy(killer.disk);
         if (killer.wreck == NULL)
             break;
-        SimFs *unsynced = serve_query(killer.wreck, updates[1], "");
-        sim_fs_destroy(killer.wreck);
-        for (int i = 0; i < OUTCOMES_PER_CUT; i++) {
-            SimFs *outcome = sim_fs_copy(unsynced);
-            sim_fs_reboot(outcome);
-            damage_the_newer_header(outcome);
-            sim_fs_destroy(serve_query(outcome, "SELECT DISTINCT n FROM t", "3 "));
-            sim_fs_destroy(outcome);
-        }
-        sim_fs_destroy(unsynced);
+        expect_commit_to_last(killer.wreck, updates[1]);
     }
     sim_fs_destroy(original);
 }
@@ -332,11 +339,33 @@ static void test_a_start_finishes_naming_a_log_file(void **state UNUSED)
                                   "UPDATE t SET n = 3, v = repeat('b', 65536)"});
 }
 
+static int kill_before_change(void *owner, const SimEvent *event)
+{
+    Killer *killer = owner;
+    if (event->operation != SIM_READ && killer->chances_left-- == 0)
+        killer->wreck = sim_fs_copy(killer->disk);
+    return 0;
+}
+
+/* The second server finds directories that the first has made, but not made durable. */
+static void test_a_start_finishes_making_the_directories(void **state UNUSED)
+{
+    sim_log_clear();
+    for (int operations = 1; operations <= FIRST_OPERATIONS; operations++) {
+        Killer killer = {sim_fs_create(operations), .chances_left = operations};
+        sim_fs_observe(killer.disk, kill_before_change, &killer);
+        sim_fs_destroy(serve_query(killer.disk, "", ""));
+        sim_fs_destroy(killer.disk);
+        expect_commit_to_last(killer.wreck, "CREATE TABLE t AS SELECT 3 n");
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_a_start_finishes_writing_the_headers),
         cmocka_unit_test(test_a_start_finishes_naming_a_log_file),
+        cmocka_unit_test(test_a_start_finishes_making_the_directories),
         cmocka_unit_test(test_crashes_lose_no_commit_and_show_no_part_of_one),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
