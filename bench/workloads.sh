@@ -12,7 +12,8 @@ locking="$serializable -c sengi.serializable_protocol=lock"
     rates=(select-{simple,prepared,pipelined,uncached} connect
         tpcb-{simple,prepared,1,256,uncached,serializable,locking} update{,-serializable,-locking}
         tpcc{,-serializable} sysbench reports load)
-    costs=(log-bytes checkpoint-p99 create-database first-start idle-memory)
+    costs=(log-bytes checkpoint-p99 create-database first-start idle-memory
+        loss-{long-rows,delete-all,table-function,array-loop,arithmetic-loop})
 }
 
 # Sets $scale and $settings for a workload.
@@ -23,7 +24,7 @@ configure() {
     *-uncached) scale=50 cache=64MB ;;
     idle-5000-memory) connections=5100 scale=1 ;;
     idle-5000-rate) connections=5100 ;;
-    first-start | idle-memory | create-database | tpcc* | sysbench) scale=0 ;;
+    first-start | idle-memory | create-database | tpcc* | sysbench | loss-*) scale=0 ;;
     esac
     settings=(-c "shared_buffers=$cache" -c "max_connections=$connections" -c max_wal_size=8GB
         -c work_mem=64MB)
@@ -37,14 +38,13 @@ run_sysbench() {
         --pgsql-{user,db}=postgres --table-size=200000 --rand-type=uniform "$@"
 }
 
-# Fills a new server for a workload.
+# Fills a new server for a workload. No checkpoint follows, which would cost PostgreSQL page images.
 prepare() {
     [ "$scale" = 0 ] || load
     case $1 in
     tpcc*) "$bench/tpcc/tpcc" load 2 >/dev/null ;;
     sysbench) run_sysbench prepare >/dev/null ;;
     esac
-    [ "$1" = idle-memory ] || sql -c CHECKPOINT
 }
 
 calculate() { awk "BEGIN { print $1 }"; }
@@ -71,14 +71,14 @@ pipeline() {
 
 tpcc() {
     "$bench/tpcc/tpcc" run -c 8 -j 2 -T "$duration" | rate
-    "$bench/tpcc/tpcc" check >/dev/null
+    PGOPTIONS='-c client_min_messages=warning' "$bench/tpcc/tpcc" check >/dev/null
 }
 
 transfer() { drive 16 -M prepared -D rows="$1" -f "$bench/transfer.pgbench"; }
 
-# Once every page has been changed since the checkpoint, so that PostgreSQL logs no page images.
+# Once every page has been changed since a checkpoint, so that PostgreSQL logs no page images.
 log_bytes() {
-    sql -c 'UPDATE pgbench_accounts SET abalance = abalance WHERE aid % 20 = 0'
+    sql -c CHECKPOINT -c 'UPDATE pgbench_accounts SET abalance = abalance WHERE aid % 20 = 0'
     local start
     start=$(sql -c 'SELECT pg_current_wal_insert_lsn()')
     pgbench -n -M prepared -c 8 -j 2 -t 500 >/dev/null
@@ -97,9 +97,12 @@ checkpoint_p99() {
         awk '{ latencies[NR] = $1 } END { print latencies[int(NR * 0.99)] / 1000 }'
 }
 
+# Of the one statement that psql is asked to time.
+timed_milliseconds() { sql "$@" | awk '$1 == "Time:" { print $2 }'; }
+
 create_database() {
     printf '%s\n' '\timing on' 'CREATE DATABASE fresh;' '\timing off' 'DROP DATABASE fresh;' |
-        sql | awk '$1 == "Time:" { print $2 }'
+        timed_milliseconds
 }
 
 first_start() {
@@ -121,7 +124,7 @@ beside_idle_connections() {
     "$@"
     kill $!
     wait $! || true
-    until [ "$(sql -c 'SELECT count(*) < 100 FROM pg_stat_activity' 2>/dev/null)" = t ]; do
+    while [ "$(awk '$1 == "Threads:" { print $2 }' "/proc/${pids[sengi]:?}/status")" -gt 100 ]; do
         sleep 0.5
     done
 }
@@ -154,11 +157,12 @@ measure() {
     log-bytes) log_bytes ;;
     checkpoint-p99) checkpoint_p99 ;;
     create-database) create_database ;;
+    loss-*) timed_milliseconds -c BEGIN -f "$bench/losses/${1#loss-}.sql" ;;
     first-start) first_start ;;
     idle-memory) resident_megabytes "$server" ;;
     idle-5000-memory) beside_idle_connections resident_megabytes "$server" ;;
     idle-5000-rate)
-        calculate "100 * $(beside_idle_connections measure tpcb-prepared) / $(measure tpcb-prepared)"
+        calculate "100 / $(measure tpcb-prepared) * $(beside_idle_connections measure tpcb-prepared)"
         ;;
     *) echo "no workload is named $1" >&2 && return 2 ;;
     esac
