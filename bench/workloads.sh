@@ -13,7 +13,7 @@ locking="$serializable -c sengi.serializable_protocol=lock"
         tpcb-{simple,prepared,1,256,uncached,serializable,locking} update{,-serializable,-locking}
         tpcc{,-serializable} sysbench reports load)
     costs=(log-bytes checkpoint-p99 create-database first-start idle-memory
-        loss-{long-rows,delete-all,table-function,array-loop,arithmetic-loop})
+        loss-{long-rows,delete-all,table-function,array-loop})
 }
 
 # Sets $scale and $settings for a workload.
